@@ -1,0 +1,88 @@
+package config
+
+import (
+	"net/netip"
+	"time"
+)
+
+// Config holds every setting. The tags are the only list of settings: `key`
+// is the name, `default` the value as a user would write it, and `secret`
+// marks a value that is masked when shown and may come from a file.
+type Config struct {
+	Env            string         `key:"env" default:"development"`
+	Listen         string         `key:"listen" default:"127.0.0.1:8080"`
+	Issuer         string         `key:"issuer"`
+	Audience       string         `key:"audience" default:"api"`
+	DataDir        string         `key:"data_dir" default:"./data"`
+	Secret         string         `key:"secret" secret:"true"`
+	TrustedProxies []netip.Prefix `key:"trusted_proxies"`
+
+	Database  Database  `key:"database"`
+	Bootstrap Bootstrap `key:"bootstrap"`
+	Tokens    Tokens    `key:"tokens"`
+	Keys      Keys      `key:"keys"`
+	Sessions  Sessions  `key:"sessions"`
+	Passwords Passwords `key:"passwords"`
+	Audit     Audit     `key:"audit"`
+	Log       Log       `key:"log"`
+}
+
+// Database says where the data lives.
+type Database struct {
+	URL            string `key:"url" secret:"true"`
+	AutoMigrate    bool   `key:"auto_migrate" default:"true"`
+	MaxConnections int    `key:"max_connections" default:"32"`
+}
+
+// Bootstrap describes the first super_admin.
+type Bootstrap struct {
+	Username string `key:"username" default:"admin"`
+	Password string `key:"password" secret:"true"`
+	Email    string `key:"email"`
+}
+
+// Tokens shapes access and refresh tokens.
+type Tokens struct {
+	Algorithm           string        `key:"algorithm" default:"ES256"`
+	HMACSecret          string        `key:"hmac_secret" secret:"true"`
+	Type                string        `key:"type" default:"JWT"`
+	AccessTTL           time.Duration `key:"access_ttl" default:"10m"`
+	RefreshGrace        time.Duration `key:"refresh_grace" default:"30s"`
+	RecoverLostResponse bool          `key:"recover_lost_response" default:"true"`
+}
+
+// Keys schedules the signing keys.
+type Keys struct {
+	RotateEvery  time.Duration `key:"rotate_every" default:"90d"`
+	PublishAhead time.Duration `key:"publish_ahead" default:"3h"`
+}
+
+// Sessions bounds sessions in number and time.
+type Sessions struct {
+	MaxPerUser      int           `key:"max_per_user" default:"3"`
+	IdleTimeout     time.Duration `key:"idle_timeout" default:"30m"`
+	AbsoluteTimeout time.Duration `key:"absolute_timeout" default:"7d"`
+	RememberFor     time.Duration `key:"remember_for" default:"30d"`
+	BindUserAgent   bool          `key:"bind_user_agent" default:"false"`
+	BindIP          bool          `key:"bind_ip" default:"false"`
+}
+
+// Passwords sets the cost of hashing and the size of its pool.
+type Passwords struct {
+	Argon2MemoryKiB   int `key:"argon2_memory_kib" default:"19456"`
+	Argon2Iterations  int `key:"argon2_iterations" default:"2"`
+	Argon2Parallelism int `key:"argon2_parallelism" default:"1"`
+	HashWorkers       int `key:"hash_workers" default:"0"`
+	HashQueue         int `key:"hash_queue" default:"128"`
+}
+
+// Audit chooses the optional audit events.
+type Audit struct {
+	Refreshes bool `key:"refreshes" default:"false"`
+}
+
+// Log shapes the log.
+type Log struct {
+	Level  string `key:"level" default:"info"`
+	Format string `key:"format"`
+}
