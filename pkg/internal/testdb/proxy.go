@@ -1,0 +1,116 @@
+package testdb
+
+import (
+	"context"
+	"net"
+	"net/url"
+	"strconv"
+	"sync"
+	"testing"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/testenv"
+)
+
+// Link is a network path to a MySQL database that a test can break.
+type Link struct {
+	// DB is the same database, reached through the link.
+	DB DB
+
+	t               testing.TB
+	address, target string
+	workers         sync.WaitGroup
+
+	// control orders Cut and Restore. Workers never take it, so Cut may wait for them.
+	control sync.Mutex
+	hangUp  func() // nil while cut
+
+	gate gate
+}
+
+// Proxy puts a loopback TCP proxy in front of db until the test ends.
+func Proxy(t testing.TB, db DB) *Link {
+	t.Helper()
+	address, err := url.Parse(db.URL)
+	if err != nil || db.Engine != "mysql" {
+		t.Fatalf("Proxy needs a MySQL database, got %q", db.Engine)
+	}
+	l := &Link{t: t, target: hostPort(*address), address: "127.0.0.1:" + strconv.Itoa(testenv.FreePort(t))}
+	address.Host = l.address
+	l.DB = DB{Engine: db.Engine, URL: address.String()}
+	l.Restore()
+	t.Cleanup(l.Cut)
+	return l
+}
+
+// Stall holds bytes in both directions, on new connections too, losing none.
+func (l *Link) Stall() { l.gate.shut() }
+
+// Cut drops every connection, with any held bytes, and refuses new ones.
+func (l *Link) Cut() {
+	l.control.Lock()
+	defer l.control.Unlock()
+	if l.hangUp != nil {
+		l.hangUp()
+		l.hangUp = nil
+		l.workers.Wait()
+	}
+}
+
+// Restore undoes Stall and Cut.
+func (l *Link) Restore() {
+	l.control.Lock()
+	defer l.control.Unlock()
+	l.gate.open()
+	if l.hangUp != nil {
+		return
+	}
+	listener, err := net.Listen("tcp", l.address)
+	if err != nil {
+		// Not Fatal: tests restore from timers and other goroutines.
+		l.t.Errorf("proxy: %v", err)
+		return
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	l.hangUp = func() {
+		_ = listener.Close()
+		cancel()
+	}
+	l.workers.Go(func() {
+		for {
+			client, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			l.workers.Go(func() { l.serve(ctx, client) })
+		}
+	})
+}
+
+func (l *Link) serve(ctx context.Context, client net.Conn) {
+	defer client.Close()
+	server, err := new(net.Dialer).DialContext(ctx, "tcp", l.target)
+	if err != nil {
+		return
+	}
+	defer server.Close()
+
+	ctx, end := context.WithCancel(ctx)
+	defer end()
+	l.workers.Go(func() { l.relay(ctx, client, server); end() })
+	l.workers.Go(func() { l.relay(ctx, server, client); end() })
+	<-ctx.Done()
+}
+
+func (l *Link) relay(ctx context.Context, from, to net.Conn) {
+	buffer := make([]byte, 32<<10)
+	for {
+		n, readErr := from.Read(buffer)
+		// A hang-up waits at the gate too: a stalled network delivers no news.
+		if !l.gate.pass(ctx) {
+			return
+		}
+		if _, err := to.Write(buffer[:n]); err != nil || readErr != nil {
+			return
+		}
+	}
+}
