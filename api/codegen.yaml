@@ -1,0 +1,11 @@
+# Settings for `make generate`.
+package: oapi
+output: pkg/internal/httpapi/oapi/api.gen.go
+generate:
+  echo-server: true
+  models: true
+output-options:
+  prefer-skip-optional-pointer: true
+  name-normalizer: ToCamelCaseWithInitialisms
+compatibility:
+  always-prefix-enum-values: true

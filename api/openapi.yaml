@@ -1,0 +1,474 @@
+openapi: 3.0.3
+info:
+  title: Keyturn
+  version: "1"
+  license: {name: MIT}
+  description: |
+    Keyturn signs people in and issues short-lived JWT access tokens and rotating refresh tokens.
+
+    Bodies are JSON of at most 64 KiB, and times are RFC 3339 in UTC. Every failure outside
+    `/oauth` is an `Error`. A client signs out on 401 from a refresh, and on nothing else: 429 and
+    503 carry `Retry-After` and leave the session as it was.
+servers:
+  - url: /
+tags:
+  - {name: Signing in, description: "Login, refresh and logout."}
+  - {name: Own sessions, description: The caller's sessions.}
+  - {name: Own account, description: The caller's account.}
+  - {name: Sessions, description: Everyone's sessions.}
+  - {name: Audit, description: The audit log.}
+  - {name: Backends, description: What services need in order to check tokens.}
+  - {name: Operations, description: Probes and this description.}
+
+paths:
+  /api/auth/login:
+    post:
+      operationId: login
+      tags: [Signing in]
+      summary: Sign in with a password
+      description: An unknown name and a wrong password get the same answer.
+      security: []
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/LoginRequest"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Tokens"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/refresh:
+    post:
+      operationId: refresh
+      tags: [Signing in]
+      summary: Trade a refresh token for new tokens
+      description: Keep the refresh token of the reply in place of the one that you sent.
+      security: []
+      requestBody:
+        content: {application/json: {schema: {$ref: "#/components/schemas/RefreshRequest"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Tokens"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/logout:
+    post:
+      operationId: logout
+      tags: [Signing in]
+      summary: End this session
+      description: Takes a refresh token or an access token, even an expired one. It succeeds on a session that is already over.
+      security: [{}, {bearer: []}]
+      requestBody:
+        content: {application/json: {schema: {$ref: "#/components/schemas/RefreshRequest"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Revoked"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/session:
+    get:
+      operationId: getSessionStatus
+      tags: [Own sessions]
+      summary: Ask whether the caller is signed in
+      description: Answers 200 with any credential or none. Asking is not activity.
+      security: [{}, {bearer: []}]
+      responses:
+        "200":
+          description: The state of the session.
+          content: {application/json: {schema: {$ref: "#/components/schemas/SessionStatus"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/sessions:
+    get:
+      operationId: listOwnSessions
+      tags: [Own sessions]
+      summary: List the caller's sessions
+      security: [{bearer: []}]
+      parameters:
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/PerPage"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200": {$ref: "#/components/responses/SessionList"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/sessions/{id}:
+    delete:
+      operationId: revokeOwnSession
+      tags: [Own sessions]
+      summary: End one of the caller's sessions
+      description: Another user's session is 404.
+      security: [{bearer: []}]
+      parameters: [{$ref: "#/components/parameters/ID"}]
+      responses:
+        "200": {$ref: "#/components/responses/Revoked"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/sessions/logout-all:
+    post:
+      operationId: logoutAll
+      tags: [Own sessions]
+      summary: End all the caller's sessions
+      security: [{bearer: []}]
+      requestBody:
+        content: {application/json: {schema: {$ref: "#/components/schemas/LogoutAllRequest"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Revoked"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/me:
+    get:
+      operationId: getMe
+      tags: [Own account]
+      summary: Read the caller's profile
+      security: [{bearer: []}]
+      responses:
+        "200": {$ref: "#/components/responses/Profile"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/sessions:
+    get:
+      operationId: listSessions
+      tags: [Sessions]
+      summary: List live sessions
+      x-permission: sessions:read
+      security: [{bearer: []}]
+      parameters:
+        - {name: user_id, in: query, schema: {type: string}}
+        - {name: ip_address, in: query, description: The address of the latest login or refresh., schema: {type: string}}
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/PerPage"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200": {$ref: "#/components/responses/SessionList"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/sessions/{id}:
+    delete:
+      operationId: revokeSession
+      tags: [Sessions]
+      summary: End a session
+      description: Refused if its user holds a permission that the caller lacks.
+      x-permission: sessions:revoke
+      security: [{bearer: []}]
+      parameters: [{$ref: "#/components/parameters/ID"}]
+      responses:
+        "200": {$ref: "#/components/responses/Revoked"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/users/{id}/sessions:
+    delete:
+      operationId: revokeUserSessions
+      tags: [Sessions]
+      summary: End all of a user's sessions
+      x-permission: sessions:revoke
+      security: [{bearer: []}]
+      parameters: [{$ref: "#/components/parameters/ID"}]
+      responses:
+        "200": {$ref: "#/components/responses/Revoked"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/audit-logs:
+    get:
+      operationId: listAuditLogs
+      tags: [Audit]
+      summary: List audit rows, newest first
+      x-permission: audit:read
+      security: [{bearer: []}]
+      parameters:
+        - $ref: "#/components/parameters/EventType"
+        - $ref: "#/components/parameters/ActorID"
+        - $ref: "#/components/parameters/AuditableType"
+        - $ref: "#/components/parameters/AuditableID"
+        - $ref: "#/components/parameters/From"
+        - $ref: "#/components/parameters/To"
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/PerPage"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200": {$ref: "#/components/responses/AuditLogList"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /.well-known/jwks.json:
+    get:
+      operationId: getJWKS
+      tags: [Backends]
+      summary: Read the public signing keys
+      description: An HS256 secret is never among them.
+      security: []
+      responses:
+        "200":
+          description: A key set (RFC 7517).
+          content: {application/json: {schema: {$ref: "#/components/schemas/JWKS"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /healthz:
+    get:
+      operationId: getHealth
+      tags: [Operations]
+      summary: Ask whether the process is alive
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /readyz:
+    get:
+      operationId: getReadiness
+      tags: [Operations]
+      summary: Ask whether this replica can serve
+      description: 503 while the database does not answer.
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /openapi.yaml:
+    get:
+      operationId: getOpenAPI
+      tags: [Operations]
+      summary: Read this description
+      security: []
+      responses:
+        "200":
+          description: OpenAPI 3.0.
+          content: {application/yaml: {}}
+        default: {$ref: "#/components/responses/Error"}
+
+components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer, bearerFormat: JWT, description: An access token.}
+
+  parameters:
+    ID: {name: id, in: path, required: true, schema: {type: string}}
+    Page: {name: page, in: query, description: "From 1. Page numbers reach 10,000 rows deep.", schema: {type: integer}}
+    PerPage: {name: per_page, in: query, description: "50 unless given, and 200 at most.", schema: {type: integer}}
+    Cursor: {name: cursor, in: query, description: The `next_cursor` of the page before. It reaches any depth., schema: {type: string}}
+    EventType: {name: event_type, in: query, schema: {type: string, example: auth.login.fail}}
+    ActorID: {name: user_id, in: query, description: Who acted., schema: {type: string}}
+    AuditableType: {name: auditable_type, in: query, schema: {type: string, example: session}}
+    AuditableID: {name: auditable_id, in: query, schema: {type: string}}
+    From: {name: from, in: query, description: "An RFC 3339 time or a UTC date, included.", schema: {type: string}}
+    To: {name: to, in: query, description: "An RFC 3339 time or a UTC date, included.", schema: {type: string}}
+
+  responses:
+    Error:
+      description: A failure. Branch on `error_code`.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+    Tokens:
+      description: New tokens.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Tokens"}}}
+    Revoked:
+      description: The sessions are over.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Revoked"}}}
+    Profile:
+      description: The caller's profile.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Profile"}}}
+    SessionList:
+      description: Live sessions, newest first.
+      content: {application/json: {schema: {$ref: "#/components/schemas/SessionList"}}}
+    AuditLogList:
+      description: Audit rows, newest first.
+      content: {application/json: {schema: {$ref: "#/components/schemas/AuditLogList"}}}
+    Status:
+      description: Done.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}
+
+  schemas:
+    Error:
+      type: object
+      required: [error, error_code, message, timestamp, request_id]
+      properties:
+        error:
+          type: string
+          description: The class of the failure.
+          enum: [authentication_expired, authentication_failed, authorization_failed, invalid_request, rate_limited, server_error]
+        error_code:
+          type: string
+          enum:
+            - VALIDATION_FAILED
+            - NOT_FOUND
+            - METHOD_NOT_ALLOWED
+            - REQUEST_TIMEOUT
+            - CONFLICT
+            - REQUEST_TOO_LARGE
+            - UNSUPPORTED_MEDIA_TYPE
+            - INVALID_CREDENTIALS
+            - TOKEN_MISSING
+            - INVALID_TOKEN
+            - TOKEN_EXPIRED
+            - TOKEN_REVOKED
+            - SESSION_EXPIRED
+            - REFRESH_TOKEN_REUSED
+            - USER_INACTIVE
+            - MFA_REQUIRED
+            - INVALID_MFA_CODE
+            - INSUFFICIENT_PERMISSIONS
+            - CSRF_FAILED
+            - EMAIL_NOT_VERIFIED
+            - PASSWORD_RESET_REQUIRED
+            - REGISTRATION_CLOSED
+            - RATE_LIMIT_EXCEEDED
+            - ACCOUNT_LOCKED
+            - SERVICE_UNAVAILABLE
+            - INTERNAL_ERROR
+        message: {type: string, description: For people. Its wording may change.}
+        timestamp: {type: string, format: date-time}
+        request_id: {type: string, description: Also in the header `X-Request-Id` and in the log.}
+        redirect_to: {type: string, description: Where to sign in again.}
+        required_permission: {type: string}
+        retry_after: {type: integer, description: Seconds to wait.}
+        fields: {type: object, additionalProperties: {type: string}, description: What is wrong with each field.}
+        mfa_token: {type: string}
+
+    Status:
+      type: object
+      required: [status]
+      properties:
+        status: {type: string, example: ok}
+        message: {type: string}
+
+    Paging:
+      type: object
+      required: [total, page, per_page, next_cursor]
+      properties:
+        total: {type: integer, description: "Counted up to 10,000."}
+        page: {type: integer}
+        per_page: {type: integer}
+        next_cursor: {type: string, nullable: true, description: Null on the last page.}
+
+    LoginRequest:
+      type: object
+      required: [username, password]
+      properties:
+        username: {type: string, description: A username or an email address.}
+        password: {type: string, description: "At most 1,024 bytes."}
+        remember: {type: boolean, description: "Keep the session for `sessions.remember_for`, idle or not."}
+
+    RefreshRequest:
+      type: object
+      properties:
+        refresh_token: {type: string}
+
+    LogoutAllRequest:
+      type: object
+      properties:
+        keep_current: {type: boolean}
+
+    Tokens:
+      type: object
+      required: [access_token, token_type, expires_in, user, session]
+      properties:
+        access_token: {type: string}
+        refresh_token: {type: string}
+        token_type: {type: string, example: bearer}
+        expires_in: {type: integer, format: int64, description: Seconds until the access token expires.}
+        user: {$ref: "#/components/schemas/Profile"}
+        session: {$ref: "#/components/schemas/SessionTimes"}
+
+    Profile:
+      type: object
+      required: [id, username, email, display_name, role, permissions]
+      properties:
+        id: {type: string}
+        username: {type: string}
+        email: {type: string, nullable: true}
+        display_name: {type: string}
+        role: {type: string}
+        permissions: {type: array, items: {type: string}}
+
+    SessionTimes:
+      type: object
+      required: [session_id, created_at, expires_at, absolute_expires_at, seconds_remaining]
+      properties:
+        session_id: {type: string}
+        created_at: {type: string, format: date-time}
+        expires_at: {type: string, format: date-time, description: When the session ends unless it is refreshed.}
+        absolute_expires_at: {type: string, format: date-time, description: When it ends regardless.}
+        seconds_remaining: {type: integer, format: int64, description: "Until `expires_at`, for clients that cannot trust their clock."}
+
+    SessionStatus:
+      type: object
+      required: [authenticated, user, seconds_remaining]
+      properties:
+        authenticated: {type: boolean}
+        user: {nullable: true, allOf: [{$ref: "#/components/schemas/Profile"}]}
+        session: {x-go-type-skip-optional-pointer: false, allOf: [{$ref: "#/components/schemas/SessionTimes"}]}
+        seconds_remaining: {type: integer, format: int64}
+
+    Session:
+      type: object
+      required: [session_id, user_id, username, ip_address, user_agent, device, created_at, last_activity, expires_at, is_current]
+      properties:
+        session_id: {type: string}
+        user_id: {type: string}
+        username: {type: string}
+        ip_address: {type: string}
+        user_agent: {type: string}
+        device: {type: string, example: Firefox on Windows}
+        created_at: {type: string, format: date-time}
+        last_activity: {type: string, format: date-time}
+        expires_at: {type: string, format: date-time}
+        is_current: {type: boolean}
+
+    SessionList:
+      allOf:
+        - $ref: "#/components/schemas/Paging"
+        - type: object
+          required: [sessions, max_allowed]
+          properties:
+            sessions: {type: array, items: {$ref: "#/components/schemas/Session"}}
+            max_allowed: {type: integer, description: Sessions per user. 0 is no limit.}
+
+    Revoked:
+      type: object
+      required: [revoked]
+      properties:
+        revoked: {type: integer, description: How many sessions this request ended.}
+
+    AuditLog:
+      type: object
+      required: [id, event_type, user_id, user_type, auditable_type, auditable_id, old_values, new_values, meta, ip_address, user_agent, created_at]
+      properties:
+        id: {type: integer, format: int64}
+        event_type: {type: string}
+        user_id: {type: string, nullable: true, description: "Who acted; for a failed login, the account that was tried."}
+        user_type: {type: string, enum: [user, api_key, cli, system, anonymous]}
+        auditable_type: {type: string}
+        auditable_id: {type: string, nullable: true}
+        old_values: {$ref: "#/components/schemas/AuditValues"}
+        new_values: {$ref: "#/components/schemas/AuditValues"}
+        meta: {$ref: "#/components/schemas/AuditValues"}
+        ip_address: {type: string}
+        user_agent: {type: string}
+        created_at: {type: string, format: date-time}
+
+    AuditValues:
+      type: object
+      nullable: true
+      x-go-type: json.RawMessage
+
+    AuditLogList:
+      allOf:
+        - $ref: "#/components/schemas/Paging"
+        - type: object
+          required: [audit_logs]
+          properties:
+            audit_logs: {type: array, items: {$ref: "#/components/schemas/AuditLog"}}
+
+    JWKS:
+      type: object
+      required: [keys]
+      properties:
+        keys:
+          type: array
+          items:
+            type: object
+            required: [kty, kid, alg, use]
+            additionalProperties: false
+            properties:
+              kty: {type: string, enum: [EC, RSA, OKP]}
+              kid: {type: string}
+              alg: {type: string, enum: [ES256, RS256, EdDSA]}
+              use: {type: string}
+              crv: {type: string}
+              x: {type: string}
+              "y": {type: string}
+              "n": {type: string}
+              e: {type: string}

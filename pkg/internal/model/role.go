@@ -1,0 +1,80 @@
+package model
+
+import (
+	"strings"
+	"time"
+)
+
+// The built-in roles that the code refers to.
+const (
+	RoleUser       = "user"
+	RoleSuperAdmin = "super_admin"
+)
+
+// The permissions that Keyturn itself checks.
+const (
+	UsersRead      = "users:read"
+	UsersWrite     = "users:write"
+	SessionsRead   = "sessions:read"
+	SessionsRevoke = "sessions:revoke"
+	RolesRead      = "roles:read"
+	RolesWrite     = "roles:write"
+	AuditRead      = "audit:read"
+	StatsRead      = "stats:read"
+	SettingsRead   = "settings:read"
+	APIKeysManage  = "api_keys:manage" //nolint:gosec // a permission, not a credential
+	KeysManage     = "keys:manage"
+	TokensVerify   = "tokens:verify"
+)
+
+// Role is a named set of permissions, as stored.
+type Role struct {
+	Name        string
+	DisplayName string
+	Permissions Permissions `gorm:"serializer:json"`
+	Inherits    []string    `gorm:"serializer:json"`
+	BuiltIn     bool
+
+	// Version rises whenever the role's Grant changes, also through a role
+	// that it inherits.
+	Version int64
+
+	CreatedAt time.Time
+	UpdatedAt time.Time
+}
+
+// Grant is a role with its inheritance worked out.
+type Grant struct {
+	Role        string
+	Roles       []string // Role first, then all that it inherits
+	Permissions Permissions
+	Version     int64
+}
+
+// Permissions is a set of "thing:verb", "thing:*" and "*".
+type Permissions []string
+
+// Allow reports whether the set covers the permission, which may itself be a
+// wildcard: "users:*" is covered by "users:*" and "*", not by any list of verbs.
+func (p Permissions) Allow(wanted string) bool {
+	for _, held := range p {
+		if held == wanted || held == "*" {
+			return true
+		}
+		if strings.HasSuffix(held, ":*") && strings.HasPrefix(wanted, held[:len(held)-1]) {
+			return true
+		}
+	}
+	return false
+}
+
+// Lacking returns one of the wanted permissions that the set does not cover,
+// or "" when it covers them all.
+func (p Permissions) Lacking(wanted Permissions) string {
+	for _, w := range wanted {
+		if !p.Allow(w) {
+			return w
+		}
+	}
+	return ""
+}

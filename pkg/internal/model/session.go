@@ -1,0 +1,74 @@
+package model
+
+import "time"
+
+// EndReason says why a session was ended before its time.
+type EndReason string
+
+// The reasons for ending a session.
+const (
+	EndLogout          EndReason = "logout"
+	EndRevoked         EndReason = "revoked"
+	EndEvicted         EndReason = "evicted"
+	EndReuse           EndReason = "reuse"
+	EndBinding         EndReason = "binding_mismatch"
+	EndPasswordChanged EndReason = "password_changed"
+	EndUserDisabled    EndReason = "user_disabled"
+	EndUserDeleted     EndReason = "user_deleted"
+)
+
+// Session is one sign-in. It stays one row however often it refreshes.
+type Session struct {
+	ID         string
+	UserID     string
+	SecretHash []byte // SHA-256 of the random part of its refresh tokens
+	Chain      Chain  `gorm:"embedded"`
+
+	Methods  string // how the user signed in: "amr" values, space-separated
+	Remember bool
+
+	// Where the session was last used. With binding on, it cannot move.
+	IPAddress string
+	UserAgent string
+
+	CreatedAt         time.Time
+	LastActivity      time.Time
+	ExpiresAt         time.Time // once the session is ended, the time of its end
+	AbsoluteExpiresAt time.Time
+	EndReason         EndReason
+}
+
+// Live reports whether the session can still be used.
+func (s *Session) Live(now time.Time) bool { return s.EndReason == "" && now.Before(s.ExpiresAt) }
+
+// Chain is what a session remembers of its refresh tokens, which are numbered
+// from 1. A number is issued once. Parent and Generation differ by more than
+// one exactly when the tokens between them were voided.
+type Chain struct {
+	Generation int64 // the current token
+	Parent     int64 // the token that the current one replaced; 0 at first
+
+	// Replaced lists the tokens that were replaced lately, oldest first. A
+	// voided token is never among them.
+	Replaced []Replacement `gorm:"serializer:json"`
+}
+
+// Replacement records that the tokens From to To, inclusive, were replaced no
+// later than At, in Unix milliseconds.
+type Replacement struct {
+	From int64 `json:"from"`
+	To   int64 `json:"to"`
+	At   int64 `json:"at"`
+}
+
+// SessionView is a session as it is listed.
+type SessionView struct {
+	Session  `gorm:"embedded"`
+	Username string
+}
+
+// SessionFilter chooses live sessions. Empty fields choose all.
+type SessionFilter struct {
+	UserID    string
+	IPAddress string
+}

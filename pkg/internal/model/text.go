@@ -1,0 +1,76 @@
+package model
+
+import (
+	"net/mail"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// MaxKeyBytes bounds a username or an email address.
+const MaxKeyBytes = 254
+
+// Tidy gives a name as it is shown: trimmed and composed.
+func Tidy(s string) string { return norm.NFC.String(strings.TrimSpace(s)) }
+
+// Key gives the form in which usernames and addresses are compared. Case,
+// surrounding space and compatibility forms do not count. Accents do.
+func Key(s string) string {
+	return norm.NFKC.String(strings.ToLower(norm.NFKC.String(strings.TrimSpace(s))))
+}
+
+// Clip makes text from outside fit for storing: valid UTF-8 with no control
+// characters, cut on a character boundary to at most maxBytes.
+func Clip(s string, maxBytes int) string {
+	var b strings.Builder
+	for _, r := range s {
+		if unicode.IsControl(r) {
+			r = ' '
+		}
+		if b.Len()+utf8.RuneLen(r) > maxBytes {
+			break
+		}
+		b.WriteRune(r)
+	}
+	return b.String()
+}
+
+// UsernameProblem says what is wrong with a username, or "". A username never
+// holds "@", so what is typed at login names one account at most.
+func UsernameProblem(name string) string {
+	const rule = "must be 3 to 50 letters, digits, '_', '.' or '-'"
+	name = Tidy(name)
+	if n := utf8.RuneCountInString(name); n < 3 || n > 50 || len(Key(name)) > MaxKeyBytes {
+		return rule
+	}
+	for _, r := range name {
+		visible := !unicode.In(r, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector)
+		if !visible || !unicode.In(r, unicode.L, unicode.M, unicode.Nd) && !strings.ContainsRune("_.-", r) {
+			return rule
+		}
+	}
+	return ""
+}
+
+// EmailProblem says what is wrong with an email address, or "".
+func EmailProblem(email string) string {
+	email = Tidy(email)
+	parsed, err := mail.ParseAddress(email)
+	if err != nil || parsed.Address != email || max(len(email), len(Key(email))) > MaxKeyBytes ||
+		strings.ContainsFunc(email, func(r rune) bool { return !unicode.IsPrint(r) }) {
+		return "must be an address like name@example.com"
+	}
+	return ""
+}
+
+// DisplayNameProblem says what is wrong with a display name, or "".
+func DisplayNameProblem(name string) string {
+	name = Tidy(name)
+	n := utf8.RuneCountInString(name)
+	if n < 2 || n > 100 || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) {
+		return "must be 2 to 100 characters on one line"
+	}
+	return ""
+}

@@ -1,0 +1,57 @@
+package model
+
+import "time"
+
+// Status says whether a user may sign in.
+type Status string
+
+// The statuses of a user.
+const (
+	Active   Status = "active"
+	Disabled Status = "disabled"
+)
+
+// ErrNoSuchUser answers a request about a user who does not exist.
+var ErrNoSuchUser = Errorf(NotFound, "There is no such user.")
+
+// User is an account.
+type User struct {
+	ID          string
+	Username    string
+	UsernameKey string // Key(Username): what look-ups and uniqueness compare
+	Email       string
+	EmailKey    *string // Key(Email), or nil without an address
+	DisplayName string
+	Role        string
+	Status      Status
+
+	PasswordHash string // empty when the user has no password
+
+	// PasswordVersion rises when the password is replaced, but not when its
+	// hash is upgraded. Proof of an earlier password is void.
+	PasswordVersion int64
+
+	// Version rises whenever a claim of the user's tokens changes. See
+	// FirstVersion for where it starts.
+	Version int64
+
+	CreatedAt   time.Time
+	UpdatedAt   time.Time
+	LastLoginAt *time.Time
+}
+
+// SetUsername sets the username and the key by which it is found.
+func (u *User) SetUsername(name string) { u.Username, u.UsernameKey = Tidy(name), Key(name) }
+
+// SetEmail sets the address and the key by which it is found.
+func (u *User) SetEmail(email string) {
+	u.Email, u.EmailKey = Tidy(email), nil
+	if u.Email != "" {
+		u.EmailKey = new(Key(email))
+	}
+}
+
+// FirstVersion is the version of a new user or role. Starting from the time
+// keeps one that is deleted and made again under the same id ahead of the
+// revocations that its predecessor left behind.
+func FirstVersion(now time.Time) int64 { return now.UnixMilli() }
