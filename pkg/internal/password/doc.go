@@ -1,0 +1,17 @@
+// Package password hashes passwords with Argon2id and checks them against
+// those hashes and the ones other systems left behind: Argon2i, bcrypt and
+// Django's PBKDF2.
+//
+// Three things must stay true:
+//
+//   - Checking a password for an account that does not exist is the same work
+//     as checking it against one of our own hashes. A foreign hash costs what
+//     its author chose, so such an account can be told apart by timing until a
+//     sign-in upgrades it.
+//   - Neither a burst of calls nor a stored hash can exhaust the process. All
+//     hashing runs in a pool with a bounded queue, and a hash's cost is checked
+//     before it is paid.
+//   - An upgrade never changes which password the owner must type.
+//
+// What makes a password good enough is not decided here.
+package password

@@ -1,0 +1,50 @@
+package password
+
+import (
+	"context"
+
+	"golang.org/x/sync/semaphore"
+)
+
+// pool hands out slots in order of arrival, so that a caller who needs several
+// is not starved by those who need one.
+type pool struct {
+	size  int
+	slots *semaphore.Weighted
+	queue chan struct{} // holds one element for each waiter
+}
+
+func newPool(size, queue int) *pool {
+	return &pool{
+		size:  size,
+		slots: semaphore.NewWeighted(int64(size)),
+		queue: make(chan struct{}, max(queue, 0)),
+	}
+}
+
+// acquire takes n slots. A caller who needs more than there are takes them
+// all, and runs alone.
+func (p *pool) acquire(ctx context.Context, n int) (release func(), err error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	share := int64(min(n, p.size))
+	if !p.slots.TryAcquire(share) {
+		if err := p.wait(ctx, share); err != nil {
+			return nil, err
+		}
+	}
+	return func() { p.slots.Release(share) }, nil
+}
+
+func (p *pool) wait(ctx context.Context, share int64) error {
+	select {
+	case p.queue <- struct{}{}:
+		defer func() { <-p.queue }()
+		return p.slots.Acquire(ctx, share)
+	default:
+		return ErrBusy
+	}
+}
+
+func (p *pool) waiting() int { return len(p.queue) }
