@@ -1,0 +1,122 @@
+package account
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+)
+
+// NewUser describes a user to create.
+type NewUser struct {
+	Username    string
+	Email       string // optional
+	DisplayName string // defaults to the username
+	Role        string // defaults to user
+	Password    string
+}
+
+// Create adds an active user.
+func (s *Service) Create(ctx context.Context, actor model.Actor, in NewUser) (*model.User, error) {
+	if err := actor.Require(model.UsersWrite); err != nil {
+		return nil, err
+	}
+	user, err := s.prepare(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	return user, s.Store.Tx(ctx, func(tx *store.Tx) error {
+		if err := tx.Lock(store.AccessControl); err != nil {
+			return err
+		}
+		if err := s.Roles.RequireRole(tx.Reader, actor, user.Role); err != nil {
+			return err
+		}
+		return insert(tx, actor, user)
+	})
+}
+
+// Bootstrap creates the first super_admin if there is none, and reports
+// whether it did. An empty password is replaced by a random one, which it
+// returns. Of replicas that start together, one succeeds.
+func (s *Service) Bootstrap(ctx context.Context, in NewUser) (password string, created bool, err error) {
+	if n, err := s.Store.Read(ctx).CountActiveUsers(model.RoleSuperAdmin, 1); err != nil || n > 0 {
+		return "", false, err
+	}
+	in.Role, in.Password = model.RoleSuperAdmin, cmp.Or(in.Password, rand.Text())
+	user, err := s.prepare(ctx, in)
+	if err != nil {
+		return "", false, fmt.Errorf("the bootstrap.* settings: %w", err)
+	}
+	err = s.Store.Tx(ctx, func(tx *store.Tx) error {
+		if err := tx.Lock(store.AccessControl); err != nil {
+			return err
+		}
+		n, err := tx.CountActiveUsers(model.RoleSuperAdmin, 1)
+		if created = err == nil && n == 0; !created {
+			return err
+		}
+		return insert(tx, model.System(), user)
+	})
+	if model.Is(err, model.Conflict) {
+		err = fmt.Errorf("there is no super_admin, and the first one cannot be made: %w "+
+			"Choose other bootstrap.* settings, or run `keyturn users set-role NAME super_admin`", err)
+	}
+	return in.Password, created, err
+}
+
+// prepare checks the input and hashes the password, outside any transaction.
+func (s *Service) prepare(ctx context.Context, in NewUser) (*model.User, error) {
+	user := &model.User{
+		ID:          uuid.Must(uuid.NewV7()).String(),
+		DisplayName: model.Tidy(cmp.Or(in.DisplayName, in.Username)),
+		Role:        cmp.Or(in.Role, model.RoleUser),
+		Status:      model.Active,
+	}
+	user.SetUsername(in.Username)
+	user.SetEmail(in.Email)
+
+	fields := model.Fields{}
+	fields.Check("username", model.UsernameProblem(in.Username))
+	if user.Email != "" {
+		fields.Check("email", model.EmailProblem(in.Email))
+	}
+	if in.DisplayName != "" {
+		fields.Check("display_name", model.DisplayNameProblem(in.DisplayName))
+	}
+	fields.Check("password", passwordProblem(in.Password))
+	if err := fields.Err(); err != nil {
+		return nil, err
+	}
+	var err error
+	user.PasswordHash, err = s.hash(ctx, in.Password)
+	return user, err
+}
+
+func insert(tx *store.Tx, actor model.Actor, user *model.User) error {
+	user.Version = model.FirstVersion(tx.Now())
+	user.PasswordVersion = user.Version
+	if err := tx.InsertUser(user); err != nil {
+		return explainDuplicate(tx, user, err)
+	}
+	return audit.Record(tx, actor, audit.Event{Type: audit.UserCreated, Resource: audit.User(user.ID), New: audited(user)})
+}
+
+// explainDuplicate names the field behind a broken unique key.
+func explainDuplicate(tx *store.Tx, user *model.User, err error) error {
+	if !errors.Is(err, store.ErrDuplicate) {
+		return err
+	}
+	field := "email"
+	if other, err := tx.UserByName(user.Username); err == nil && other.ID != user.ID {
+		field = "username"
+	}
+	return model.Fields{field: "is already taken"}.As(model.Conflict)
+}

@@ -1,0 +1,55 @@
+// Package account creates and changes users.
+package account
+
+import (
+	"context"
+	"errors"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/password"
+	"github.com/keyturn-auth/keyturn/pkg/internal/rbac"
+	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
+	"github.com/keyturn-auth/keyturn/pkg/internal/session"
+	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+)
+
+// Service manages users.
+type Service struct {
+	Store       *store.Store
+	Hasher      *password.Hasher
+	Sessions    *session.Service
+	Revocations *revocation.Log
+	Roles       *rbac.Resolver
+}
+
+// List returns users by name.
+func (s *Service) List(ctx context.Context, actor model.Actor, req model.PageRequest) (model.Page[model.User], error) {
+	if err := actor.Require(model.UsersRead); err != nil {
+		return model.Page[model.User]{}, err
+	}
+	return s.Store.Read(ctx).Users(req)
+}
+
+// Find returns the user with that username or email address, or else that id.
+func (s *Service) Find(ctx context.Context, actor model.Actor, nameOrID string) (*model.User, error) {
+	if err := actor.Require(model.UsersRead); err != nil {
+		return nil, err
+	}
+	db := s.Store.Read(ctx)
+	user, err := db.UserByName(nameOrID)
+	if errors.Is(err, store.ErrNotFound) {
+		user, err = db.User(nameOrID)
+	}
+	return user, store.Or(err, model.Errorf(model.NotFound, "No user has the username, email address or id %q.", nameOrID))
+}
+
+// audited is what the audit log may say about a user.
+func audited(u *model.User) model.Values {
+	return model.Values{
+		"username":     u.Username,
+		"email":        u.Email,
+		"display_name": u.DisplayName,
+		"role":         u.Role,
+		"status":       u.Status,
+	}
+}

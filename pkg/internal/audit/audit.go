@@ -1,0 +1,96 @@
+// Package audit writes and reads the audit log. A row is written in the
+// transaction of the change that it describes.
+package audit
+
+import (
+	"context"
+	"encoding/json"
+	"maps"
+	"reflect"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+)
+
+// Event is something that happened to a resource. It never holds a secret.
+type Event struct {
+	Type     string
+	Resource Resource
+	Old, New model.Values
+	Meta     model.Values
+}
+
+// Resource is what an event is about.
+type Resource struct{ Type, ID string }
+
+// User names a user as a resource.
+func User(id string) Resource { return Resource{"user", id} }
+
+// Session names a session as a resource.
+func Session(id string) Resource { return Resource{"session", id} }
+
+// SigningKey names a signing key as a resource.
+func SigningKey(id string) Resource { return Resource{"signing_key", id} }
+
+// Record writes the events as the actor's doing.
+func Record(tx *store.Tx, actor model.Actor, events ...Event) error {
+	if len(events) == 0 {
+		return nil
+	}
+	rows := make([]model.AuditLog, len(events))
+	for i, e := range events {
+		meta := model.Values{}
+		maps.Copy(meta, e.Meta)
+		if actor.RequestID != "" {
+			meta["request_id"] = actor.RequestID
+		}
+		rows[i] = model.AuditLog{
+			EventType:     e.Type,
+			UserID:        actor.ID,
+			UserType:      actor.Type,
+			AuditableType: e.Resource.Type,
+			AuditableID:   e.Resource.ID,
+			OldValues:     text(e.Old),
+			NewValues:     text(e.New),
+			Meta:          text(meta),
+			IPAddress:     actor.IP,
+			UserAgent:     actor.UserAgent,
+			CreatedAt:     tx.Now(),
+		}
+	}
+	return tx.InsertAuditLogs(rows)
+}
+
+func text(values model.Values) *string {
+	if len(values) == 0 {
+		return nil
+	}
+	encoded, err := json.Marshal(values)
+	if err != nil {
+		panic(err) // values are our own strings, numbers, times and lists
+	}
+	return new(string(encoded))
+}
+
+// Change returns the event for an edit: the fields that differ, before and
+// after. It reports false when none does.
+func Change(eventType string, resource Resource, before, after model.Values) (Event, bool) {
+	e := Event{Type: eventType, Resource: resource, Old: model.Values{}, New: model.Values{}}
+	for field, value := range after {
+		if !reflect.DeepEqual(before[field], value) {
+			e.Old[field], e.New[field] = before[field], value
+		}
+	}
+	return e, len(e.New) > 0
+}
+
+// Service reads the log.
+type Service struct{ Store *store.Store }
+
+// List returns audit rows, newest first.
+func (s *Service) List(ctx context.Context, actor model.Actor, f model.AuditFilter, req model.PageRequest) (model.Page[model.AuditLog], error) {
+	if err := actor.Require(model.AuditRead); err != nil {
+		return model.Page[model.AuditLog]{}, err
+	}
+	return s.Store.Read(ctx).AuditLogs(f, req)
+}

@@ -1,0 +1,138 @@
+package keyring
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/access"
+	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/reload"
+	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
+	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+	"github.com/keyturn-auth/keyturn/pkg/internal/vault"
+)
+
+const (
+	// loadSpacing keeps a flood of made-up key ids to 50 queries a second.
+	loadSpacing = 20 * time.Millisecond
+	loadTimeout = time.Second
+)
+
+// Options are the settings of a Ring.
+type Options struct {
+	Algorithm    string
+	HMACSecret   string
+	TokenTTL     time.Duration
+	RotateEvery  time.Duration // 0 is never
+	PublishAhead time.Duration
+}
+
+// Ring is this replica's copy of the signing keys.
+type Ring struct {
+	store       *store.Store
+	box         vault.Box
+	revocations *revocation.Log
+	now         clock.Clock
+	options     Options
+
+	loader   *reload.Loader
+	lastLoad time.Time // owned by loader
+	keys     atomic.Pointer[keys]
+}
+
+// New returns a Ring that has loaded nothing yet.
+func New(st *store.Store, v *vault.Vault, revocations *revocation.Log, now clock.Clock, o Options) *Ring {
+	r := &Ring{store: st, box: v.Box("signing keys"), revocations: revocations, now: now, options: o}
+	r.loader = reload.New(r.load)
+	r.keys.Store(&keys{})
+	return r
+}
+
+func (r *Ring) load(ctx context.Context) error {
+	if err := clock.Sleep(ctx, loadSpacing-time.Since(r.lastLoad)); err != nil {
+		return model.Unavailable(err)
+	}
+	r.lastLoad = time.Now()
+	ring, err := r.read(r.store.Read(ctx))
+	if err == nil {
+		r.keys.Store(&ring)
+	}
+	return err
+}
+
+func (r *Ring) read(db store.Reader) (keys, error) {
+	rows, err := db.SigningKeys()
+	if err != nil {
+		return nil, err
+	}
+	known, ring := *r.keys.Load(), make(keys, len(rows))
+	for i, row := range rows {
+		if j := slices.IndexFunc(known, func(k Key) bool { return k.ID == row.ID }); j >= 0 {
+			ring[i] = Key{row, known[j].Private, known[j].Public}
+		} else if ring[i], err = unseal(r.box, row); err != nil {
+			return nil, err
+		}
+	}
+	return ring, nil
+}
+
+func (r *Ring) reload(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
+	defer cancel()
+	return r.loader.Load(ctx)
+}
+
+func (r *Ring) withdrawn(kid string) bool { return r.revocations.Revoked().Has(model.RevokeKey, kid) }
+
+// Signer returns the key that signs now.
+func (r *Ring) Signer(ctx context.Context) (Key, error) {
+	for reloaded := false; ; reloaded = true {
+		if ring := *r.keys.Load(); len(ring) > 0 {
+			if key := ring[ring.signer(r.now())]; !r.withdrawn(key.ID) {
+				return key, nil
+			}
+		}
+		if reloaded {
+			return Key{}, model.Unavailable(errors.New("the ring has no key to sign with"))
+		}
+		if err := r.reload(ctx); err != nil {
+			return Key{}, err
+		}
+	}
+}
+
+// Verifier returns the key with that id, or access.ErrInvalid. An unknown id
+// may be a key that another replica has only just made, so it asks the database.
+func (r *Ring) Verifier(ctx context.Context, kid string) (access.Key, error) {
+	for reloaded := false; ; reloaded = true {
+		ring := *r.keys.Load()
+		for i := range ring {
+			if ring[i].ID == kid {
+				return ring[i].Public, nil
+			}
+		}
+		if reloaded || r.withdrawn(kid) {
+			return access.Key{}, access.ErrInvalid
+		}
+		if err := r.reload(ctx); err != nil {
+			return access.Key{}, err
+		}
+	}
+}
+
+// JWKS returns the public keys. Whoever asks may have just met a new key id,
+// so it asks the database first; in an outage the last known keys serve.
+func (r *Ring) JWKS(ctx context.Context) access.JWKS {
+	_ = r.reload(ctx)
+	set, ring, now := access.JWKS{Keys: []access.JWK{}}, *r.keys.Load(), r.now()
+	for i, key := range ring {
+		if jwk, public := key.Public.JWK(key.ID); public && !ring.retired(i, now) && !r.withdrawn(key.ID) {
+			set.Keys = append(set.Keys, jwk)
+		}
+	}
+	return set
+}

@@ -1,0 +1,174 @@
+package revocation
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/access"
+	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/reload"
+	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+)
+
+const (
+	// PollEvery is how often Sync should run.
+	PollEvery = 50 * time.Millisecond
+
+	// MaxAge is how old the view may be before it stops vouching for tokens.
+	MaxAge = time.Second
+
+	catchUpTimeout = 2 * time.Second
+	pageSize       = 1000
+)
+
+// Log is the revocation log as one replica sees it.
+type Log struct {
+	store  *store.Store
+	now    clock.Clock
+	loader *reload.Loader
+
+	revoked   access.Revoked
+	cursor    int64        // every batch up to this one is applied; owned by loader
+	syncedAt  atomic.Int64 // when the last complete Sync began, in Unix microseconds
+	unbatched atomic.Bool  // the last Sync saw rows without a number
+}
+
+// New returns a Log that has read nothing yet, and so is stale.
+func New(st *store.Store, now clock.Clock) *Log {
+	l := &Log{store: st, now: now}
+	l.loader = reload.New(l.read)
+	return l
+}
+
+// Revoked is the set that the Log keeps current. Call EnsureFresh before
+// trusting that a token is not in it.
+func (l *Log) Revoked() *access.Revoked { return &l.revoked }
+
+// Publish adds revocations to the transaction. This replica applies them as
+// it commits, before any reply is sent.
+func (l *Log) Publish(tx *store.Tx, rows ...model.Revocation) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	ttl, err := tx.LongestTokenTTL()
+	if err != nil {
+		return err
+	}
+	// Twice the leeway: once for verifiers, and once for a token that was
+	// signed just after this moment from a read made just before it.
+	expiresAt := tx.Now().Add(ttl + 2*access.MaxLeeway)
+	for i := range rows {
+		rows[i].ExpiresAt = expiresAt
+	}
+	tx.AfterCommit(func() { l.apply(rows) })
+	return tx.InsertRevocations(rows)
+}
+
+// Fresh reports whether the view holds all that was revoked MaxAge ago.
+func (l *Log) Fresh() bool {
+	age := l.now().Sub(time.UnixMicro(l.syncedAt.Load()))
+	return age >= 0 && age <= MaxAge
+}
+
+// EnsureFresh asks the database when the view is stale, and fails if it cannot.
+func (l *Log) EnsureFresh(ctx context.Context) error {
+	if l.Fresh() {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, catchUpTimeout)
+	defer cancel()
+	return l.Sync(ctx)
+}
+
+// Sync brings the view up to date.
+func (l *Log) Sync(ctx context.Context) error { return l.loader.Load(ctx) }
+
+func (l *Log) read(ctx context.Context) error {
+	began := l.now()
+	db := l.store.Read(ctx)
+	if err := l.readUnbatched(db); err != nil {
+		return err
+	}
+	if err := l.readBatches(db); err != nil {
+		return err
+	}
+	l.syncedAt.Store(began.UnixMicro())
+	return nil
+}
+
+func (l *Log) readUnbatched(db store.Reader) error {
+	for afterID := int64(0); ; {
+		rows, err := db.UnbatchedRevocations(afterID, pageSize)
+		if err != nil || len(rows) == 0 {
+			return err
+		}
+		l.apply(rows)
+		l.unbatched.Store(true)
+		if len(rows) < pageSize {
+			return nil
+		}
+		afterID = rows[len(rows)-1].ID
+	}
+}
+
+func (l *Log) readBatches(db store.Reader) error {
+	latest, err := db.Count(store.RevocationBatch)
+	if err != nil || latest == l.cursor {
+		return err
+	}
+	if latest < l.cursor { // the database was restored, and numbers will repeat
+		l.cursor = 0
+	}
+	for batch, afterID := l.cursor+1, int64(0); ; {
+		rows, err := db.BatchedRevocations(batch, afterID, pageSize)
+		if err != nil {
+			return err
+		}
+		l.apply(rows)
+		if len(rows) < pageSize {
+			l.cursor = latest
+			return nil
+		}
+		batch, afterID = *rows[pageSize-1].Batch, rows[pageSize-1].ID
+		l.cursor = batch - 1 // progress survives a timeout
+	}
+}
+
+func (l *Log) apply(rows []model.Revocation) {
+	for _, row := range rows {
+		l.revoked.Add(row)
+	}
+}
+
+// Number gives batch numbers to the rows that Sync saw without one, so that
+// Sync need not read them again. Any number of replicas may run it.
+func (l *Log) Number(ctx context.Context) error {
+	if !l.unbatched.Swap(false) {
+		return nil
+	}
+	for {
+		rows, err := l.store.Read(ctx).UnbatchedRevocations(0, pageSize)
+		if err != nil || len(rows) == 0 {
+			return err
+		}
+		ids := make([]int64, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		err = l.store.Tx(ctx, func(tx *store.Tx) error { return tx.BatchRevocations(ids) })
+		if err != nil || len(rows) < pageSize {
+			return err
+		}
+	}
+}
+
+// Sweep drops the revocations whose tokens have all expired.
+func (l *Log) Sweep(ctx context.Context) error {
+	now := l.now()
+	l.revoked.Prune(now)
+	return l.store.InBatches(ctx, func(tx *store.Tx, limit int) (int, error) {
+		return tx.DeleteOldRevocations(now, limit)
+	})
+}

@@ -1,0 +1,40 @@
+package session
+
+import (
+	"context"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+)
+
+// Current returns the actor's session and user as they are now. Asking is not activity.
+func (s *Service) Current(ctx context.Context, actor model.Actor) (Standing, error) {
+	if err := actor.RequireUser(); err != nil {
+		return Standing{}, err
+	}
+	db := s.Store.Read(ctx)
+	session, err := db.Session(actor.SessionID)
+	if err != nil {
+		return Standing{}, store.Or(err, errExpired)
+	}
+	if err := overRefusal(session, s.Now()); err != nil {
+		return Standing{}, err
+	}
+	return s.standing(db, session)
+}
+
+// ListOwn returns the actor's live sessions, newest first.
+func (s *Service) ListOwn(ctx context.Context, actor model.Actor, req model.PageRequest) (model.Page[model.SessionView], error) {
+	if err := actor.RequireUser(); err != nil {
+		return model.Page[model.SessionView]{}, err
+	}
+	return s.Store.Read(ctx).Sessions(model.SessionFilter{UserID: actor.ID}, req, s.Now())
+}
+
+// List returns everyone's live sessions, newest first.
+func (s *Service) List(ctx context.Context, actor model.Actor, f model.SessionFilter, req model.PageRequest) (model.Page[model.SessionView], error) {
+	if err := actor.Require(model.SessionsRead); err != nil {
+		return model.Page[model.SessionView]{}, err
+	}
+	return s.Store.Read(ctx).Sessions(f, req, s.Now())
+}

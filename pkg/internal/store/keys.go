@@ -1,0 +1,41 @@
+package store
+
+import (
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+)
+
+// DataKey finds a wrapped key.
+func (r Reader) DataKey(id int64) (*model.DataKey, error) {
+	return one[model.DataKey](r.db.Where("id = ?", id))
+}
+
+// InsertDataKey adds a wrapped key.
+func (tx *Tx) InsertDataKey(k *model.DataKey) error { return translate(tx.db.Create(k).Error) }
+
+// SigningKeys returns the ring, oldest first.
+func (r Reader) SigningKeys() ([]model.SigningKey, error) {
+	return all[model.SigningKey](r.db.Order("serial"))
+}
+
+// LongestTokenTTL is the longest life of any token that may still be around.
+func (r Reader) LongestTokenTTL() (time.Duration, error) {
+	var seconds int64
+	err := r.db.Raw("SELECT COALESCE(MAX(token_ttl_seconds), 0) FROM signing_keys").Scan(&seconds).Error
+	return time.Duration(seconds) * time.Second, translate(err)
+}
+
+// InsertSigningKey adds a key to the ring.
+func (tx *Tx) InsertSigningKey(k *model.SigningKey) error { return translate(tx.db.Create(k).Error) }
+
+// RaiseTokenTTL records that a key's tokens may live this long.
+func (tx *Tx) RaiseTokenTTL(id string, seconds int64) error {
+	return translate(tx.db.Exec(
+		"UPDATE signing_keys SET token_ttl_seconds = ? WHERE id = ? AND token_ttl_seconds < ?", seconds, id, seconds).Error)
+}
+
+// DeleteSigningKey removes a key from the ring.
+func (tx *Tx) DeleteSigningKey(id string) error {
+	return translate(tx.db.Exec("DELETE FROM signing_keys WHERE id = ?", id).Error)
+}

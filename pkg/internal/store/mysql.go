@@ -1,0 +1,69 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"time"
+
+	"github.com/go-sql-driver/mysql"
+	gormmysql "gorm.io/driver/mysql"
+	"gorm.io/gorm"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/dburl"
+)
+
+// sessionSetup makes every connection behave alike, whatever the server's defaults.
+var sessionSetup = []string{
+	"SET NAMES utf8mb4",
+	"SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED",
+	// wait_timeout also bounds how long a replica that vanished in the middle
+	// of a transaction keeps its locks.
+	"SET SESSION autocommit = 1, sql_mode = 'STRICT_ALL_TABLES', wait_timeout = 60, innodb_lock_wait_timeout = 5",
+	// On Galera, read what any node has committed.
+	"SET SESSION wsrep_sync_wait = 1",
+}
+
+const errUnknownVariable = 1193
+
+func (s *Store) openMySQL(target dburl.Target, maxConns int) (gorm.Dialector, error) {
+	cfg := target.MySQL.Clone()
+	cfg.ParseTime, cfg.Loc = true, time.UTC
+	cfg.InterpolateParams = true // one round trip for a statement, not three
+	cfg.ClientFoundRows = true   // count the rows matched, as SQLite does
+	cfg.MultiStatements = false
+	cfg.RejectReadOnly = true // after a failover, leave the old primary
+	cfg.Logger = &mysql.NopLogger{}
+	if cfg.Timeout == 0 {
+		cfg.Timeout = 5 * time.Second
+	}
+	connector, err := mysql.NewConnector(cfg)
+	if err != nil {
+		return nil, err
+	}
+	pool := sql.OpenDB(preparedConnector{connector})
+	pool.SetMaxOpenConns(maxConns)
+	pool.SetMaxIdleConns(maxConns)
+	pool.SetConnMaxIdleTime(30 * time.Second)
+	pool.SetConnMaxLifetime(30 * time.Minute)
+	s.readers, s.writers = pool, pool
+	return gormmysql.New(gormmysql.Config{Conn: pool, SkipInitializeWithVersion: true, DisableWithReturning: true}), nil
+}
+
+// preparedConnector runs sessionSetup on each new connection.
+type preparedConnector struct{ driver.Connector }
+
+func (c preparedConnector) Connect(ctx context.Context) (driver.Conn, error) {
+	conn, err := c.Connector.Connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, statement := range sessionSetup {
+		_, err := conn.(driver.ExecerContext).ExecContext(ctx, statement, nil)
+		if err != nil && mysqlNumber(err) != errUnknownVariable { // a server without Galera
+			return nil, errors.Join(err, conn.Close())
+		}
+	}
+	return conn, nil
+}

@@ -1,0 +1,43 @@
+package store
+
+import (
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+)
+
+// InsertRevocations adds rows that have no batch number yet.
+func (tx *Tx) InsertRevocations(rows []model.Revocation) error {
+	return translate(tx.db.Create(&rows).Error)
+}
+
+// UnbatchedRevocations returns rows without a batch number, by id.
+func (r Reader) UnbatchedRevocations(afterID int64, limit int) ([]model.Revocation, error) {
+	return all[model.Revocation](r.db.Where("batch IS NULL AND id > ?", afterID).Order("id").Limit(limit))
+}
+
+// BatchedRevocations returns the rows beyond a batch and an id in it, in that order.
+func (r Reader) BatchedRevocations(batch, afterID int64, limit int) ([]model.Revocation, error) {
+	q := r.db.Where("batch >= ? AND (batch > ? OR id > ?)", batch, batch, afterID)
+	return all[model.Revocation](q.Order("batch, id").Limit(limit))
+}
+
+// BatchRevocations gives the next batch number to those of the rows that have
+// none. The counter's lock makes batches visible in the order of their numbers.
+func (tx *Tx) BatchRevocations(ids []int64) error {
+	if err := tx.Lock(RevocationBatch); err != nil {
+		return err
+	}
+	batch, err := tx.Count(RevocationBatch)
+	if err != nil {
+		return err
+	}
+	// COALESCE, and no condition on batch, keeps MySQL on the primary key. On
+	// the batch index it would wait for rows that are not committed yet.
+	return translate(tx.db.Exec("UPDATE revocations SET batch = COALESCE(batch, ?) WHERE id IN ?", batch, ids).Error)
+}
+
+// DeleteOldRevocations deletes at most limit rows that expired before the cut-off.
+func (tx *Tx) DeleteOldRevocations(before time.Time, limit int) (int, error) {
+	return tx.deleteExpired("revocations", before, limit)
+}

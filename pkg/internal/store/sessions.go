@@ -1,0 +1,81 @@
+package store
+
+import (
+	"time"
+
+	"gorm.io/gorm"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+)
+
+const liveSession = "sessions.end_reason = '' AND sessions.expires_at > ?"
+
+// Session finds a session by id, live or not.
+func (r Reader) Session(id string) (*model.Session, error) {
+	return one[model.Session](r.db.Where("id = ?", id))
+}
+
+func (r Reader) liveSessions(f model.SessionFilter, now time.Time) *gorm.DB {
+	q := r.db.Table("sessions").Where(liveSession, now)
+	q = whereSet(q, "sessions.user_id = ?", f.UserID)
+	return whereSet(q, "sessions.ip_address = ?", f.IPAddress)
+}
+
+// Sessions lists live sessions, newest first.
+func (r Reader) Sessions(f model.SessionFilter, req model.PageRequest, now time.Time) (model.Page[model.SessionView], error) {
+	return listing[model.SessionView]{
+		rows: r.liveSessions(f, now),
+		load: func(q *gorm.DB) *gorm.DB {
+			return q.Select("sessions.*, COALESCE((SELECT username FROM users WHERE users.id = sessions.user_id), '') AS username")
+		},
+		order:    "sessions.id DESC",
+		position: func(s model.SessionView) string { return s.ID },
+		after:    func(q *gorm.DB, id string) (*gorm.DB, error) { return q.Where("sessions.id < ?", id), nil },
+	}.page(req)
+}
+
+// LiveSessionIDs returns the ids of live sessions, in order, beyond afterID.
+func (r Reader) LiveSessionIDs(f model.SessionFilter, afterID string, limit int, now time.Time) (ids []string, err error) {
+	err = r.liveSessions(f, now).Where("id > ?", afterID).Order("id").Limit(limit).Pluck("id", &ids).Error
+	return ids, translate(err)
+}
+
+// SurplusSessionIDs returns a user's live sessions beyond the keep most recently used.
+func (r Reader) SurplusSessionIDs(userID string, keep, limit int, now time.Time) (ids []string, err error) {
+	err = r.liveSessions(model.SessionFilter{UserID: userID}, now).
+		Order("last_activity DESC, id DESC").Offset(keep).Limit(limit).Pluck("id", &ids).Error
+	return ids, translate(err)
+}
+
+// LockSession reads a session and holds the row until the transaction ends.
+func (tx *Tx) LockSession(id string) (*model.Session, error) {
+	return one[model.Session](tx.forUpdate().Where("id = ?", id))
+}
+
+// InsertSession adds a session.
+func (tx *Tx) InsertSession(s *model.Session) error { return translate(tx.db.Create(s).Error) }
+
+// SaveActivity writes what a refresh changes in a session that LockSession returned.
+func (tx *Tx) SaveActivity(s *model.Session) error {
+	return translate(tx.db.Model(s).
+		Select("generation", "parent", "replaced", "ip_address", "user_agent", "last_activity", "expires_at").
+		Updates(s).Error)
+}
+
+// EndSessions ends those of the sessions that nobody has ended yet, and
+// returns them.
+func (tx *Tx) EndSessions(ids []string, reason model.EndReason) ([]model.Session, error) {
+	ended, err := all[model.Session](tx.forUpdate().Where("id IN ? AND end_reason = ''", ids).Order("id"))
+	if err != nil || len(ended) == 0 {
+		return nil, err
+	}
+	now := tx.Now()
+	err = tx.db.Exec(`UPDATE sessions SET end_reason = ?, expires_at = CASE WHEN expires_at < ? THEN expires_at ELSE ? END
+		WHERE id IN ? AND end_reason = ''`, reason, now, now, ids).Error
+	return ended, translate(err)
+}
+
+// DeleteOldSessions deletes at most limit sessions that were over before the cut-off.
+func (tx *Tx) DeleteOldSessions(before time.Time, limit int) (int, error) {
+	return tx.deleteExpired("sessions", before, limit)
+}

@@ -1,0 +1,123 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+)
+
+const maxAttempts = 12
+
+// Tx is a transaction.
+type Tx struct {
+	Reader
+	now         clock.Clock
+	afterCommit []func()
+}
+
+// Now is the current time.
+func (tx *Tx) Now() time.Time { return tx.now() }
+
+// AfterCommit runs f once the transaction has committed, before Store.Tx returns.
+func (tx *Tx) AfterCommit(f func()) { tx.afterCommit = append(tx.afterCommit, f) }
+
+// Tx runs f in a transaction, and commits if f returns nil. When it loses a
+// race it runs f again, so f must have no effect outside the transaction.
+func (s *Store) Tx(ctx context.Context, f func(*Tx) error) error {
+	for attempt := 1; ; attempt++ {
+		err := s.attempt(ctx, f)
+		if !retryable(err) || attempt == maxAttempts {
+			return err
+		}
+		pause := rand.N(time.Millisecond << min(attempt, 8)) //nolint:gosec // jitter
+		if clock.Sleep(ctx, pause) != nil {
+			return err
+		}
+	}
+}
+
+// attempt sends BEGIN and COMMIT as statements, since sql.Tx's Commit takes no
+// context and would wait for ever on a stalled connection.
+func (s *Store) attempt(ctx context.Context, f func(*Tx) error) error {
+	conn, err := s.writers.Conn(ctx)
+	if err != nil {
+		return translate(err)
+	}
+	ctx = s.statementContext(ctx)
+	committed := false
+	defer func() {
+		if !committed {
+			rollBack(ctx, conn)
+		}
+		_ = conn.Close() // returns it to the pool
+	}()
+
+	begin := "BEGIN"
+	if s.sqlite {
+		begin = "BEGIN IMMEDIATE"
+	}
+	if _, err := conn.ExecContext(ctx, begin); err != nil {
+		return translate(err)
+	}
+	db := s.db.WithContext(ctx)
+	db.Statement.ConnPool = conn
+	tx := &Tx{Reader: Reader{db}, now: s.now}
+	if err := f(tx); err != nil {
+		return err
+	}
+	if _, err := conn.ExecContext(ctx, "COMMIT"); err != nil {
+		return translate(err)
+	}
+	committed = true
+	for _, f := range tx.afterCommit {
+		f()
+	}
+	return nil
+}
+
+// rollBack ends the transaction, or else the connection: an open transaction
+// never goes back to the pool.
+func rollBack(ctx context.Context, conn *sql.Conn) {
+	if _, err := conn.ExecContext(ctx, "ROLLBACK"); err != nil {
+		_ = conn.Raw(func(any) error { return driver.ErrBadConn })
+	}
+}
+
+func (tx *Tx) forUpdate() *gorm.DB {
+	return tx.db.Clauses(clause.Locking{Strength: clause.LockingStrengthUpdate})
+}
+
+// Counter names a row that transactions write in order to take turns.
+type Counter string
+
+// The counters.
+const (
+	AccessControl   Counter = "access_control" // who holds which role, and what a role grants
+	SigningKeys     Counter = "signing_keys"
+	RevocationBatch Counter = "revocation_batch"
+)
+
+// Lock adds one to the counter. Transactions that lock the same counter commit
+// one after the other, and each reads what the earlier ones wrote.
+func (tx *Tx) Lock(c Counter) error {
+	result := tx.db.Exec("UPDATE counters SET value = value + 1 WHERE name = ?", string(c))
+	if result.Error == nil && result.RowsAffected != 1 {
+		return translate(fmt.Errorf("the counter %s is missing", c))
+	}
+	return translate(result.Error)
+}
+
+// Count reads a counter.
+func (r Reader) Count(c Counter) (int64, error) {
+	var value int64
+	err := r.db.Raw("SELECT value FROM counters WHERE name = ?", string(c)).Scan(&value).Error
+	return value, translate(err)
+}

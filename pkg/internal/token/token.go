@@ -1,0 +1,103 @@
+// Package token signs access tokens, and checks them for Keyturn's own routes.
+package token
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/access"
+	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
+)
+
+const (
+	// backdate keeps "iat" out of the future of a verifier whose clock is a
+	// little slow. PyJWT refuses such a token.
+	backdate = 5 * time.Second
+
+	cacheSize = 10_000
+)
+
+// Options are the settings of a Service.
+type Options struct {
+	access.Expect
+	Type string // the header "typ"
+	TTL  time.Duration
+}
+
+// Service signs and checks access tokens.
+type Service struct {
+	ring        *keyring.Ring
+	revocations *revocation.Log
+	checker     *access.Checker
+	now         clock.Clock
+	options     Options
+}
+
+// New returns a Service.
+func New(ring *keyring.Ring, revocations *revocation.Log, now clock.Clock, o Options) *Service {
+	return &Service{ring, revocations, access.NewChecker(o.Expect, revocations.Revoked(), cacheSize), now, o}
+}
+
+// Signed is an access token.
+type Signed struct {
+	Token     string
+	ExpiresIn int64 // seconds
+}
+
+// Sign completes the claims and signs them. The token's life is counted from
+// checkedAt, when its claims were known to be true, so a stall cannot make it
+// outlive a revocation. It ends at notAfter at the latest, unless that is nil.
+func (s *Service) Sign(ctx context.Context, claims access.Claims, checkedAt time.Time, notAfter *time.Time) (Signed, error) {
+	key, err := s.ring.Signer(ctx)
+	if err != nil {
+		return Signed{}, err
+	}
+	claims.Issuer, claims.Audience, claims.ID = s.options.Issuer, access.Audience{s.options.Audience}, rand.Text()
+	claims.IssuedAt = checkedAt.Add(-backdate).Unix()
+	claims.ExpiresAt = checkedAt.Add(s.options.TTL).Unix()
+	if notAfter != nil {
+		claims.ExpiresAt = min(claims.ExpiresAt, notAfter.Unix())
+	}
+	t := jwt.NewWithClaims(jwt.GetSigningMethod(key.Algorithm), &claims)
+	t.Header["kid"], t.Header["typ"] = key.ID, s.options.Type
+	signed, err := t.SignedString(key.Private)
+	return Signed{signed, max(claims.ExpiresAt-checkedAt.Unix(), 0)}, err
+}
+
+// Check returns a token that is good now, without a query while this replica's
+// view of the revocations is fresh. Beside TOKEN_EXPIRED and TOKEN_REVOKED it
+// returns the token too.
+func (s *Service) Check(ctx context.Context, raw string) (*access.Token, error) {
+	t, err := s.checker.Check(raw, func(kid string) (access.Key, error) { return s.ring.Verifier(ctx, kid) }, s.now())
+	if err == nil && !s.revocations.Fresh() {
+		if err = s.revocations.EnsureFresh(ctx); err == nil && s.revocations.Revoked().Covers(t) {
+			err = access.ErrRevoked
+		}
+	}
+	switch {
+	case err == nil:
+		return t, nil
+	case errors.Is(err, access.ErrExpired):
+		return t, model.Errorf(model.TokenExpired, "The access token has expired. Refresh it.")
+	case errors.Is(err, access.ErrRevoked):
+		return t, model.Errorf(model.TokenRevoked, "The access token was revoked. Refresh it, or sign in again.")
+	case errors.Is(err, access.ErrInvalid):
+		return nil, model.Errorf(model.InvalidToken, "The access token is not valid.")
+	}
+	return nil, err
+}
+
+// Actor returns who holds the token.
+func Actor(t *access.Token, client model.Client) model.Actor {
+	if t.SessionID == "" {
+		return model.Actor{Type: model.ActorAPIKey, ID: t.ClientID, Permissions: t.Permissions, Client: client}
+	}
+	return model.Actor{Type: model.ActorUser, ID: t.Subject, SessionID: t.SessionID, Permissions: t.Permissions, Client: client}
+}
