@@ -25,6 +25,9 @@ type Config struct {
 	Passwords Passwords `key:"passwords"`
 	Audit     Audit     `key:"audit"`
 	Log       Log       `key:"log"`
+
+	// origins is kept so that a message can say which line to edit.
+	origins map[string]origin
 }
 
 // Database says where the data lives.

@@ -1,0 +1,62 @@
+package config
+
+import (
+	"strings"
+	"time"
+	"unicode/utf8"
+)
+
+const (
+	minSecretLength = 32
+	makeSecret      = "make one with: openssl rand -base64 32"
+)
+
+// Validate reports every setting whose value cannot be used.
+func (c *Config) Validate() error { return c.check().err() }
+
+// check holds the rules, one to a line. Only the first that a key breaks is
+// reported.
+func (c *Config) check() problems {
+	r := rules{c: c}
+
+	r.oneOf("env", c.Env, "development", "production")
+	r.require("listen", isListenAddress(c.Listen), "must be host:port, like 127.0.0.1:8080, or :8080 for every interface")
+	r.require("issuer", c.Issuer == "" || isBaseURL(c.Issuer), "must be an http or https URL with no query, fragment or user name, like https://auth.example.com")
+	r.require("issuer", !c.Production() || strings.HasPrefix(c.Issuer, "https://"), "must be an https URL in production; set KEYTURN_ISSUER to the public address, like https://auth.example.com")
+	r.notEmpty("audience", c.Audience)
+	r.notEmpty("data_dir", c.DataDir)
+	r.require("secret", !c.Production() || c.Secret != "", "is needed in production; set KEYTURN_SECRET or KEYTURN_SECRET_FILE; "+makeSecret)
+	r.require("secret", c.Secret == "" || utf8.RuneCountInString(c.Secret) >= minSecretLength, "must have at least 32 characters; "+makeSecret)
+
+	r.noError("database.url", errorOf(c.DatabaseTarget()))
+	r.atLeast("database.max_connections", c.Database.MaxConnections, 2)
+	r.notEmpty("bootstrap.username", c.Bootstrap.Username)
+
+	t := c.Tokens
+	r.oneOf("tokens.algorithm", t.Algorithm, "ES256", "RS256", "EdDSA", "HS256")
+	r.require("tokens.hmac_secret", t.Algorithm != "HS256" || len(t.HMACSecret) >= minSecretLength, "must have at least 32 bytes for HS256; set KEYTURN_TOKENS_HMAC_SECRET; "+makeSecret)
+	r.require("tokens.hmac_secret", t.HMACSecret == "" || t.HMACSecret != c.Secret, "must differ from secret, because every verifier holds it; "+makeSecret)
+	r.oneOf("tokens.type", t.Type, "JWT", "at+jwt")
+	r.between("tokens.access_ttl", t.AccessTTL, time.Second, 24*time.Hour)
+	r.between("tokens.refresh_grace", t.RefreshGrace, 0, 10*time.Minute)
+
+	r.require("keys.publish_ahead", c.Keys.PublishAhead >= 0, "must not be negative; write it like 3h")
+	r.require("keys.rotate_every", c.Keys.RotateEvery == 0 || c.Keys.RotateEvery > c.Keys.PublishAhead, "must be longer than keys.publish_ahead ("+formatDuration(c.Keys.PublishAhead)+"), or 0 for never")
+
+	r.atLeast("sessions.max_per_user", c.Sessions.MaxPerUser, 0)
+	r.positive("sessions.idle_timeout", c.Sessions.IdleTimeout)
+	r.positive("sessions.absolute_timeout", c.Sessions.AbsoluteTimeout)
+	r.positive("sessions.remember_for", c.Sessions.RememberFor)
+
+	// The password package owns the real Argon2 bounds.
+	r.atLeast("passwords.argon2_memory_kib", c.Passwords.Argon2MemoryKiB, 1)
+	r.atLeast("passwords.argon2_iterations", c.Passwords.Argon2Iterations, 1)
+	r.atLeast("passwords.argon2_parallelism", c.Passwords.Argon2Parallelism, 1)
+	r.atLeast("passwords.hash_workers", c.Passwords.HashWorkers, 0)
+	r.atLeast("passwords.hash_queue", c.Passwords.HashQueue, 0)
+
+	r.oneOf("log.level", c.Log.Level, "debug", "info", "warn", "error")
+	r.oneOf("log.format", c.LogFormat(), "text", "json")
+
+	return r.broken
+}
