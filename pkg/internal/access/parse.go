@@ -57,7 +57,8 @@ var parser = jwt.NewParser(
 
 // Parse checks everything about a token that time cannot change for the worse.
 func Parse(raw string, want Expect, find KeyFunc, now time.Time) (*Token, error) {
-	if len(raw) > MaxTokenBytes {
+	// Even strict base64 skips line breaks, which would give a token many spellings.
+	if len(raw) > MaxTokenBytes || strings.ContainsAny(raw, "\r\n") {
 		return nil, ErrInvalid
 	}
 	var token Token
