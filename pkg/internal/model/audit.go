@@ -32,3 +32,18 @@ type AuditFilter struct {
 	From          time.Time // inclusive
 	To            time.Time // exclusive
 }
+
+// SetPeriod reads two RFC 3339 times or UTC dates. Both ends are included, and
+// either may be empty.
+func (f *AuditFilter) SetPeriod(from, to string) error {
+	const rule = "must be a date like 2026-01-31 or a time like 2026-01-31T09:00:00Z"
+	fields := Fields{}
+	var ok bool
+	if f.From, _, ok = ParseMoment(from); !ok {
+		fields.Check("from", rule)
+	}
+	if _, f.To, ok = ParseMoment(to); !ok {
+		fields.Check("to", rule)
+	}
+	return fields.Err()
+}

@@ -59,10 +59,6 @@ type Replacement struct {
 	From int64 `json:"from"`
 	To   int64 `json:"to"`
 	At   int64 `json:"at"`
-
-	// Lands is when the last reply to one of them will have reached the
-	// client, if that is after their grace.
-	Lands int64 `json:"lands,omitempty"`
 }
 
 // SessionView is a session as it is listed.

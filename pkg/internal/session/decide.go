@@ -20,10 +20,9 @@ type Verdict string
 const (
 	Rotate  Verdict = "rotated"   // the current token: it gets a successor
 	Repeat  Verdict = "repeated"  // a racer: nothing changes
-	Late    Verdict = "late"      // a racer late in the grace: its reply gets time to land
 	Reopen  Verdict = "reopened"  // a racer whom we kept waiting: its grace starts again
 	Recover Verdict = "recovered" // the reply was lost: the unused successor is voided
-	Defer   Verdict = "deferred"  // it cannot be judged safely now: ask again
+	Defer   Verdict = "deferred"  // we kept it waiting too long to judge: ask again
 	Reuse   Verdict = "reused"    // there are two holders: the session ends
 )
 
@@ -43,16 +42,7 @@ func (p Rotation) Decide(c model.Chain, presented int64, arrived, now time.Time)
 			// not use it up, or a retry would void the token we now send.
 			return Reopen, p.succeed(c, presented, c.Generation, now)
 		}
-		if presented == c.Parent && p.Recover {
-			return p.repeatParent(c, now)
-		}
 		return Repeat, c
-
-	case awaitsReply(c, presented, arrived):
-		// It may be racing a request that just made the grace. Recovery would
-		// void the token on its way to that one, and repeating it would let a
-		// thief keep the grace open.
-		return Defer, c
 
 	case presented == c.Parent && p.Recover:
 		return Recover, p.succeed(c, presented, c.Generation+1, now)
@@ -73,29 +63,6 @@ func (p Rotation) inGrace(c model.Chain, presented int64, arrived time.Time) boo
 	})
 }
 
-// repeatParent allows a reply three quarters of the grace to commit and land,
-// and notes when that runs past the end of the parent's grace.
-func (p Rotation) repeatParent(c model.Chain, now time.Time) (Verdict, model.Chain) {
-	last, lands := len(c.Replaced)-1, now.Add(p.Grace*3/4).UnixMilli()
-	if lands <= p.settled(c.Replaced[last]) {
-		return Repeat, c
-	}
-	c.Replaced = slices.Clone(c.Replaced)
-	c.Replaced[last].Lands = lands
-	return Late, c
-}
-
-func awaitsReply(c model.Chain, presented int64, arrived time.Time) bool {
-	return slices.ContainsFunc(c.Replaced, func(r model.Replacement) bool {
-		return r.From <= presented && presented <= r.To && arrived.UnixMilli() <= r.Lands
-	})
-}
-
-// settled is the last moment of arrival that a record speaks for.
-func (p Rotation) settled(r model.Replacement) int64 {
-	return max(r.At+p.Grace.Milliseconds(), r.Lands)
-}
-
 const (
 	// A client that refreshes many times in a tenth of the grace gets one
 	// record for all of them, which bounds the row.
@@ -104,7 +71,7 @@ const (
 )
 
 // succeed makes current the successor of parent, whose grace starts now.
-// A settled record is kept for one more grace, for requests that are waiting.
+// Records are kept for two graces: one to arrive in, and one to wait in.
 func (p Rotation) succeed(c model.Chain, parent, current int64, now time.Time) model.Chain {
 	next := model.Chain{Generation: current, Parent: parent}
 	if p.Grace <= 0 {
@@ -112,7 +79,7 @@ func (p Rotation) succeed(c model.Chain, parent, current int64, now time.Time) m
 	}
 	at, grace := now.UnixMilli(), p.Grace.Milliseconds()
 	for _, r := range c.Replaced[max(len(c.Replaced)-maxRecords+1, 0):] {
-		if p.settled(r) >= at-grace && r.From != parent {
+		if r.At >= at-2*grace && r.From != parent {
 			next.Replaced = append(next.Replaced, r)
 		}
 	}

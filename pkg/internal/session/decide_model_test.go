@@ -40,6 +40,16 @@ type world struct {
 	events []event // by time
 	chain  model.Chain
 	stored int64 // the token that the client's tabs share
+	sent   int
+
+	// repeatedAt is when each token was last answered within its grace. It is
+	// kept only for a client whose tabs race.
+	repeatedAt map[int64]time.Duration
+}
+
+type request struct {
+	token  int64
+	number int
 }
 
 type event struct {
@@ -70,16 +80,21 @@ func (w *world) stall(label string) time.Duration {
 
 // send is a tab refreshing. A retry is another send, and a lost request is none.
 func (w *world) send() {
-	token := w.stored
-	w.after(seconds(w.t, "request delay", w.maxRequest), func() { w.serve(token, w.now, 1) })
+	w.sent++
+	r := request{token: w.stored, number: w.sent}
+	w.after(seconds(w.t, "request delay", w.maxRequest), func() { w.serve(r, w.now, 1) })
 }
 
 // serve follows Service.Refresh. It holds no row lock during a commit, which
 // only allows more orders of events than a database would.
-func (w *world) serve(token int64, arrived time.Duration, pass int) {
+func (w *world) serve(r request, arrived time.Duration, pass int) {
+	token := r.token
 	w.after(w.stall("wait"), func() {
 		verdict, chain := forgiving.Decide(w.chain, token, instant(arrived), instant(w.now))
 		w.t.Logf("%s: token %d, which arrived at %s, is %s: %+v", w.now, token, arrived, verdict, chain)
+		if w.straddles(token, arrived, verdict) {
+			return
+		}
 		if verdict == Reuse {
 			w.t.Fatal("the honest client was signed out")
 		}
@@ -92,20 +107,34 @@ func (w *world) serve(token int64, arrived time.Duration, pass int) {
 		current, commit := w.chain.Generation, w.stall("commit")
 		w.after(commit, func() {
 			if !forgiving.Stalled(commit) {
-				w.reply(token, current)
+				w.reply(r, current)
 			} else if pass == 1 {
-				w.serve(token, arrived, 2)
+				w.serve(r, arrived, 2)
 			}
 		})
 	})
 }
 
-func (w *world) reply(sent, current int64) {
+// straddles finds the one race that the rule does not cover, and the manual
+// says so: a request arrives after the grace while the reply to its twin, which
+// just made the grace, may still be on its way. The model loses that request.
+func (w *world) straddles(token int64, arrived time.Duration, verdict Verdict) bool {
+	if w.repeatedAt == nil {
+		return false
+	}
+	at, repeated := w.repeatedAt[token]
+	if verdict == Repeat {
+		w.repeatedAt[token] = w.now
+	}
+	return repeated && (verdict == Recover || verdict == Reuse) && arrived <= at+testGrace*3/4
+}
+
+func (w *world) reply(r request, current int64) {
 	if rapid.Bool().Draw(w.t, "reply lost") {
 		return
 	}
 	w.after(seconds(w.t, "reply delay", w.maxReply), func() {
-		if w.stored == sent {
+		if aborted := w.repeatedAt == nil && r.number != w.sent; !aborted && w.stored == r.token {
 			w.stored = current
 		}
 	})
@@ -118,9 +147,18 @@ func (w *world) reply(sent, current int64) {
 // for a second pass, and a quarter to racers who are answered without a write.
 const networkBound = testGrace / 2
 
-func TestHonestClientIsNeverSignedOut(t *testing.T) {
+func TestRacingTabsAreNeverSignedOut(t *testing.T) { checkHonestClient(t, true) }
+
+// This client aborts a refresh before it retries, and needs no exception. Its
+// aborted requests still sit in the database's stalls, and race there.
+func TestAClientThatAbortsBeforeItRetriesIsNeverSignedOut(t *testing.T) { checkHonestClient(t, false) }
+
+func checkHonestClient(t *testing.T, racing bool) {
 	checkProperty(t, func(t *rapid.T) {
 		w := &world{t: t, chain: model.Chain{Generation: 1}, stored: 1}
+		if racing {
+			w.repeatedAt = map[int64]time.Duration{}
+		}
 		w.maxRequest = seconds(t, "slowest request", networkBound)
 		w.maxReply = networkBound - w.maxRequest
 
@@ -128,6 +166,9 @@ func TestHonestClientIsNeverSignedOut(t *testing.T) {
 		for range rapid.IntRange(2, 25).Draw(t, "refreshes") {
 			limits := []time.Duration{testGrace / 4, testGrace / 2, testGrace, 3 * testGrace}
 			at += seconds(t, "pause", rapid.SampledFrom(limits).Draw(t, "pause limit"))
+			if !racing {
+				at += networkBound
+			}
 			w.after(at, w.send)
 		}
 		w.settle()
@@ -194,7 +235,7 @@ func TestPollingCannotKeepAGraceOpen(t *testing.T) {
 			now += time.Second + seconds(t, "pause", testGrace/2)
 			var verdict Verdict
 			verdict, chain = forgiving.Decide(chain, 1, instant(now), instant(now))
-			if verdict != Recover && (now > 2*testGrace || now > testGrace && verdict != Defer) {
+			if verdict != Recover && now > testGrace {
 				t.Fatalf("after %s the parent is still %s", now, verdict)
 			}
 		}

@@ -49,12 +49,8 @@ func TestEachTokenEarnsItsVerdict(t *testing.T) {
 		"a voided token does not share its neighbours' grace": {forgiving, []step{
 			{1, 2 * g, 0, Recover, 3}, {3, 2 * g, 0, Rotate, 4}, {2, 2 * g, 0, Reuse, 4}}},
 
-		"racers on both sides of the end of the grace void nothing": {forgiving, []step{
-			{1, g, 0, Late, 2}, {1, g + ms, 0, Defer, 2}, {2, time.Hour, 0, Rotate, 3}}},
-		"a late racer's twin is not reuse once the client has moved on": {forgiving, []step{
-			{1, g, 0, Late, 2}, {2, g, 0, Rotate, 3}, {1, g + ms, 0, Defer, 3}}},
-		"a late racer puts recovery off by three quarters of the grace": {forgiving, []step{
-			{1, g, 0, Late, 2}, {1, g + g*3/4, 0, Defer, 2}, {1, g + g*3/4 + ms, 0, Recover, 3}}},
+		"racers on both sides of the end of the grace look like two holders": {forgiving, []step{
+			{1, g, 0, Repeat, 2}, {1, g + ms, 0, Recover, 3}, {2, time.Hour, 0, Reuse, 3}}},
 
 		"the grace is judged by arrival, and a stall reopens it": {forgiving, []step{
 			{1, s, 2 * g, Reopen, 2}, {1, 2*g + 2*s, 0, Repeat, 2}}},
@@ -111,7 +107,6 @@ func TestRecordsThatCannotMergeStillFitTheirColumn(t *testing.T) {
 	chain := model.Chain{Generation: math.MaxInt64 / 2}
 	for range 3 * maxRecords {
 		_, chain = forgiving.Decide(chain, chain.Generation+1, instant(0), instant(0))
-		_, chain = forgiving.Decide(chain, chain.Parent, instant(testGrace), instant(testGrace))
 	}
 	text, err := json.Marshal(chain.Replaced)
 	if err != nil || len(chain.Replaced) != maxRecords || len(text) > columnBytes {

@@ -106,7 +106,7 @@ func TestSessionIn2039RoundTripsWhateverTheServersZone(t *testing.T) {
 		s, want := openMigrated(t, db), newSession("s", testNow.Add(time.Hour))
 		want.SecretHash[1], want.UserAgent = 0xff, "鍵 🔑"
 		check(t, s.Tx(t.Context(), func(tx *Tx) error { return tx.InsertSession(want) }))
-		want.Chain = model.Chain{Generation: 3, Parent: 1, Replaced: []model.Replacement{{From: 1, To: 1, At: 5, Lands: 6}}}
+		want.Chain = model.Chain{Generation: 3, Parent: 1, Replaced: []model.Replacement{{From: 1, To: 1, At: 5}}}
 		check(t, s.Tx(t.Context(), func(tx *Tx) error { return tx.SaveActivity(want) }))
 
 		got, err := s.Read(t.Context()).Session("s")
