@@ -29,6 +29,9 @@ linters:
       - linters: [gosec]
         path: '_test\.go$|^pkg/internal/(testdb|testenv|apptest)/'
         text: '^G(101|204|304|404|702|703):'
+      # API tests read as scenarios with apptest's names in scope.
+      - linters: [revive, staticcheck]
+        source: '^\s*\. ".*/apptest"$'
       # Already reported by errcheck.
       - linters: [gosec]
         text: '^G104:'

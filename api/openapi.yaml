@@ -331,7 +331,7 @@ components:
         total: {type: integer, description: "Counted up to 10,000."}
         page: {type: integer}
         per_page: {type: integer}
-        next_cursor: {type: string, nullable: true, description: Null on the last page.}
+        next_cursor: {type: string, nullable: true, x-go-type-skip-optional-pointer: false, description: Null on the last page.}
 
     LoginRequest:
       type: object
@@ -368,7 +368,7 @@ components:
       properties:
         id: {type: string}
         username: {type: string}
-        email: {type: string, nullable: true}
+        email: {type: string, nullable: true, x-go-type-skip-optional-pointer: false}
         display_name: {type: string}
         role: {type: string}
         permissions: {type: array, items: {type: string}}
@@ -388,7 +388,7 @@ components:
       required: [authenticated, user, seconds_remaining]
       properties:
         authenticated: {type: boolean}
-        user: {nullable: true, allOf: [{$ref: "#/components/schemas/Profile"}]}
+        user: {nullable: true, x-go-type-skip-optional-pointer: false, allOf: [{$ref: "#/components/schemas/Profile"}]}
         session: {x-go-type-skip-optional-pointer: false, allOf: [{$ref: "#/components/schemas/SessionTimes"}]}
         seconds_remaining: {type: integer, format: int64}
 
@@ -428,10 +428,10 @@ components:
       properties:
         id: {type: integer, format: int64}
         event_type: {type: string}
-        user_id: {type: string, nullable: true, description: "Who acted; for a failed login, the account that was tried."}
+        user_id: {type: string, nullable: true, x-go-type-skip-optional-pointer: false, description: "Who acted; for a failed login, the account that was tried."}
         user_type: {type: string, enum: [user, api_key, cli, system, anonymous]}
         auditable_type: {type: string}
-        auditable_id: {type: string, nullable: true}
+        auditable_id: {type: string, nullable: true, x-go-type-skip-optional-pointer: false}
         old_values: {$ref: "#/components/schemas/AuditValues"}
         new_values: {$ref: "#/components/schemas/AuditValues"}
         meta: {$ref: "#/components/schemas/AuditValues"}

@@ -32,9 +32,10 @@ type Config struct {
 
 // Database says where the data lives.
 type Database struct {
-	URL            string `key:"url" secret:"true"`
-	AutoMigrate    bool   `key:"auto_migrate" default:"true"`
-	MaxConnections int    `key:"max_connections" default:"32"`
+	URL            string        `key:"url" secret:"true"`
+	AutoMigrate    bool          `key:"auto_migrate" default:"true"`
+	MaxConnections int           `key:"max_connections" default:"32"`
+	StartTimeout   time.Duration `key:"start_timeout" default:"1m"`
 }
 
 // Bootstrap describes the first super_admin.

@@ -55,10 +55,10 @@ func layer(pkg string) int {
 		return webLayer
 	case within(pkg, testSupport...), within(pkg, "cmd", "docs", "scripts", "tools"):
 		return programLayer
+	case within(pkg, "pkg/cli", "pkg/internal/app"):
+		return cliLayer
 	case within(pkg, "pkg/internal"):
 		return serviceLayer
-	case within(pkg, "pkg/cli"):
-		return cliLayer
 	}
 	return unplaced
 }

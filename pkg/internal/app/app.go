@@ -1,0 +1,142 @@
+// Package app is the one place where Keyturn's parts are wired together. The
+// commands and the tests both start from it, so the tests run what ships.
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync/atomic"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/access"
+	"github.com/keyturn-auth/keyturn/pkg/internal/account"
+	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
+	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+	"github.com/keyturn-auth/keyturn/pkg/internal/config"
+	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
+	"github.com/keyturn-auth/keyturn/pkg/internal/login"
+	"github.com/keyturn-auth/keyturn/pkg/internal/password"
+	"github.com/keyturn-auth/keyturn/pkg/internal/rbac"
+	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
+	"github.com/keyturn-auth/keyturn/pkg/internal/session"
+	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+	"github.com/keyturn-auth/keyturn/pkg/internal/token"
+	"github.com/keyturn-auth/keyturn/pkg/internal/vault"
+)
+
+// Options are what an App is made from.
+type Options struct {
+	Config *config.Config
+	Log    *slog.Logger
+	Now    clock.Clock
+	Port   int // that the service listens on, for the default issuer; 0 takes it from the settings
+
+	// WaitForDatabase keeps trying a server that does not answer yet.
+	WaitForDatabase bool
+}
+
+// App is one replica, or one run of a command.
+type App struct {
+	Options
+	Issuer string
+
+	Store       *store.Store
+	Revocations *revocation.Log
+	Keys        *keyring.Ring
+	Tokens      *token.Service
+	Hasher      *password.Hasher
+	Sessions    *session.Service
+	Accounts    *account.Service
+	Logins      *login.Service
+	Audit       *audit.Service
+
+	draining atomic.Bool
+}
+
+// Check finds the faults in the settings that only the parts can judge.
+func Check(cfg *config.Config) error {
+	if err := hashParams(cfg).Validate(); err != nil {
+		return fmt.Errorf("the passwords.argon2_* settings: %w", err)
+	}
+	return nil
+}
+
+// Open connects to the database, migrates it if the settings allow, and wires
+// the services. It starts nothing.
+func Open(ctx context.Context, o Options) (*App, error) {
+	if err := Check(o.Config); err != nil {
+		return nil, err
+	}
+	secret, err := o.Config.ResolveSecret()
+	if err != nil {
+		return nil, err
+	}
+	st, err := Connect(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	a := &App{Options: o, Issuer: o.Config.IssuerFor(o.Port), Store: st}
+	if err := a.open(ctx, secret); err != nil {
+		return nil, errors.Join(err, st.Close())
+	}
+	return a, nil
+}
+
+func (a *App) open(ctx context.Context, secret string) error {
+	if err := prepareSchema(ctx, a.Store, a.Config.Database.AutoMigrate); err != nil {
+		return err
+	}
+	v, err := vault.Open(ctx, a.Store, secret)
+	if err != nil {
+		return err
+	}
+	a.wire(v)
+	return nil
+}
+
+func (a *App) wire(v *vault.Vault) {
+	cfg, st, now := a.Config, a.Store, a.Now
+	roles := &rbac.Resolver{}
+	a.Revocations = revocation.New(st, now)
+	a.Keys = keyring.New(st, v, a.Revocations, now, keyring.Options{
+		Algorithm:    cfg.Tokens.Algorithm,
+		HMACSecret:   cfg.Tokens.HMACSecret,
+		TokenTTL:     cfg.Tokens.AccessTTL,
+		RotateEvery:  cfg.Keys.RotateEvery,
+		PublishAhead: cfg.Keys.PublishAhead,
+	})
+	a.Tokens = token.New(a.Keys, a.Revocations, now, token.Options{
+		Expect: access.Expect{Issuer: a.Issuer, Audience: cfg.Audience},
+		Type:   cfg.Tokens.Type,
+		TTL:    cfg.Tokens.AccessTTL,
+	})
+	a.Hasher = password.NewHasher(hashParams(cfg), cfg.HashWorkers(), cfg.Passwords.HashQueue)
+	a.Sessions = session.New(
+		session.Parts{Store: st, Vault: v, Tokens: a.Tokens, Revocations: a.Revocations, Roles: roles, Now: now},
+		sessionPolicy(cfg))
+	a.Accounts = &account.Service{Store: st, Hasher: a.Hasher, Sessions: a.Sessions, Revocations: a.Revocations, Roles: roles}
+	a.Logins = &login.Service{Store: st, Hasher: a.Hasher, Sessions: a.Sessions}
+	a.Audit = &audit.Service{Store: st}
+}
+
+// Close closes the database.
+func (a *App) Close() error { return a.Store.Close() }
+
+func hashParams(cfg *config.Config) password.Params {
+	p := cfg.Passwords
+	return password.Params{MemoryKiB: p.Argon2MemoryKiB, Iterations: p.Argon2Iterations, Parallelism: p.Argon2Parallelism}
+}
+
+func sessionPolicy(cfg *config.Config) session.Policy {
+	return session.Policy{
+		Rotation:        session.Rotation{Grace: cfg.Tokens.RefreshGrace, Recover: cfg.Tokens.RecoverLostResponse},
+		MaxPerUser:      cfg.Sessions.MaxPerUser,
+		IdleTimeout:     cfg.Sessions.IdleTimeout,
+		AbsoluteTimeout: cfg.Sessions.AbsoluteTimeout,
+		RememberFor:     cfg.Sessions.RememberFor,
+		BindUserAgent:   cfg.Sessions.BindUserAgent,
+		BindIP:          cfg.Sessions.BindIP,
+		AuditRefreshes:  cfg.Audit.Refreshes,
+	}
+}

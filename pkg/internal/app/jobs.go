@@ -1,0 +1,69 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
+)
+
+// job is background work. Every replica runs every job: none needs a leader.
+type job struct {
+	name    string
+	every   time.Duration
+	timeout time.Duration // a sweep that runs out goes on at its next turn
+	run     func(context.Context) error
+}
+
+func (a *App) jobs() []job {
+	return []job{
+		{"read revocations", revocation.PollEvery, 2 * time.Second, a.Revocations.Sync},
+		{"number revocations", 5 * revocation.PollEvery, 10 * time.Second, a.Revocations.Number},
+		{"maintain signing keys", time.Second, 10 * time.Second, a.Keys.Maintain},
+		{"sweep revocations", time.Minute, 10 * time.Minute, a.Revocations.Sweep},
+		{"sweep sessions", time.Minute, 10 * time.Minute, a.Sessions.Sweep},
+	}
+}
+
+// RunJobs does the background work until the context ends.
+func (a *App) RunJobs(ctx context.Context) {
+	var running sync.WaitGroup
+	for _, j := range a.jobs() {
+		running.Go(func() { a.repeat(ctx, j) })
+	}
+	running.Wait()
+}
+
+// RunJobsOnce gives each job one turn.
+func (a *App) RunJobsOnce(ctx context.Context) (err error) {
+	for _, j := range a.jobs() {
+		err = errors.Join(err, j.run(ctx))
+	}
+	return err
+}
+
+// repeat logs a failure when it starts and once a minute, not at every turn.
+func (a *App) repeat(ctx context.Context, j job) {
+	var complainedAt time.Time
+	for {
+		turn, cancel := context.WithTimeout(ctx, j.timeout)
+		err := j.run(turn)
+		cancel()
+		switch {
+		case ctx.Err() != nil:
+			return
+		case err != nil && time.Since(complainedAt) > time.Minute:
+			a.Log.Error("a background job failed", "job", j.name, "cause", err)
+			complainedAt = time.Now()
+		case err == nil && !complainedAt.IsZero():
+			a.Log.Info("a background job works again", "job", j.name)
+			complainedAt = time.Time{}
+		}
+		if clock.Sleep(ctx, j.every) != nil {
+			return
+		}
+	}
+}

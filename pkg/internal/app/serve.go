@@ -1,0 +1,73 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/account"
+	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi"
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+)
+
+// FirstAdmin is the super_admin that Start made.
+type FirstAdmin struct {
+	Username string
+	Password string // empty when it came from the settings
+}
+
+// Start makes what a service needs and a new database lacks: a signing key and
+// the first administrator, whom it returns. That comes last, so that no
+// failure can lose a generated password.
+func (a *App) Start(ctx context.Context) (*FirstAdmin, error) {
+	key, err := a.Keys.Start(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if key != nil && key.Serial > 1 {
+		a.Log.Info("the settings call for a new signing key", "kid", key.ID, "algorithm", key.Algorithm, "signs_from", key.SignsFrom)
+	}
+	if err := a.Revocations.Sync(ctx); err != nil {
+		return nil, err
+	}
+	b := a.Config.Bootstrap
+	password, created, err := a.Accounts.Bootstrap(ctx, account.NewUser{Username: b.Username, Email: b.Email, Password: b.Password})
+	if err != nil || !created {
+		return nil, err
+	}
+	if b.Password != "" {
+		password = ""
+	}
+	return &FirstAdmin{Username: b.Username, Password: password}, nil
+}
+
+// Handler returns the HTTP interface.
+func (a *App) Handler() http.Handler {
+	api := &httpapi.API{
+		Issuer:         a.Issuer,
+		TrustedProxies: a.Config.TrustedProxies,
+		Log:            a.Log,
+		Now:            a.Now,
+		Ready:          a.ready,
+
+		Accounts: a.Accounts,
+		Audit:    a.Audit,
+		Keys:     a.Keys,
+		Logins:   a.Logins,
+		Sessions: a.Sessions,
+		Tokens:   a.Tokens,
+	}
+	return api.Handler()
+}
+
+// Drain tells load balancers to send no more.
+func (a *App) Drain() { a.draining.Store(true) }
+
+// ready needs no query of its own: a fresh view of the revocations shows that
+// the database answered within the last second.
+func (a *App) ready(ctx context.Context) error {
+	if a.draining.Load() {
+		return model.Unavailable(errors.New("shutting down"))
+	}
+	return a.Revocations.EnsureFresh(ctx)
+}

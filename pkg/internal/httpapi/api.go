@@ -1,0 +1,63 @@
+package httpapi
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"net/netip"
+	"strings"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/account"
+	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
+	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
+	"github.com/keyturn-auth/keyturn/pkg/internal/login"
+	"github.com/keyturn-auth/keyturn/pkg/internal/session"
+	"github.com/keyturn-auth/keyturn/pkg/internal/token"
+)
+
+// API holds what the handlers call.
+type API struct {
+	Issuer         string
+	TrustedProxies []netip.Prefix
+	Log            *slog.Logger
+	Now            clock.Clock
+	Ready          func(context.Context) error
+
+	Accounts *account.Service
+	Audit    *audit.Service
+	Keys     *keyring.Ring
+	Logins   *login.Service
+	Sessions *session.Service
+	Tokens   *token.Service
+}
+
+// Handler returns every route, inside the frame.
+func (a *API) Handler() http.Handler {
+	e := echo.New()
+	e.Use(a.frame)
+	for _, r := range a.routes() {
+		e.Match(r.methods(), r.path, a.guarded(r))
+	}
+	return e
+}
+
+func (a *API) https() bool { return strings.HasPrefix(a.Issuer, "https://") }
+
+// NewServer returns a server that no slow or silent client can tie up.
+func NewServer(handler http.Handler, log *slog.Logger) *http.Server {
+	return &http.Server{
+		Handler:           handler,
+		ReadHeaderTimeout: 5 * time.Second,
+		ReadTimeout:       10 * time.Second,
+		WriteTimeout:      2 * requestTimeout,
+		IdleTimeout:       2 * time.Minute,
+		// Far above maxHeaderBytes, so that the frame, which answers in the
+		// envelope, refuses first.
+		MaxHeaderBytes: 1<<20 + 64<<10,
+		ErrorLog:       slog.NewLogLogger(log.Handler(), slog.LevelDebug),
+	}
+}

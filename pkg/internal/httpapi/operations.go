@@ -1,0 +1,37 @@
+package httpapi
+
+import (
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/keyturn-auth/keyturn/api"
+	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi/oapi"
+)
+
+var statusOK = oapi.Status{Status: "ok"}
+
+// GetHealth answers as long as the process runs. It does not ask the database:
+// a restart would not mend that.
+func (a *API) GetHealth(c echo.Context) error {
+	callOf(c).quiet = true
+	return replyOK(c, statusOK)
+}
+
+// GetReadiness says whether this replica should get traffic.
+func (a *API) GetReadiness(c echo.Context) error {
+	callOf(c).quiet = true
+	if err := a.Ready(callOf(c).ctx); err != nil {
+		return err
+	}
+	return replyOK(c, statusOK)
+}
+
+// GetOpenAPI returns the description of the API.
+func (a *API) GetOpenAPI(c echo.Context) error {
+	return c.Blob(http.StatusOK, "application/yaml", []byte(api.OpenAPI))
+}
+
+// GetJWKS returns the public signing keys. It is not cacheable either: after a
+// leak, no proxy may go on serving the old key.
+func (a *API) GetJWKS(c echo.Context) error { return replyOK(c, a.Keys.JWKS(callOf(c).ctx)) }
