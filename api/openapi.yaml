@@ -17,6 +17,8 @@ tags:
   - {name: Own account, description: The caller's account.}
   - {name: Sessions, description: Everyone's sessions.}
   - {name: Audit, description: The audit log.}
+  - {name: Keys, description: API keys and signing keys.}
+  - {name: OAuth, description: "The token, introspection and revocation endpoints."}
   - {name: Backends, description: What services need in order to check tokens.}
   - {name: Operations, description: Probes and this description.}
 
@@ -128,7 +130,7 @@ paths:
       tags: [Sessions]
       summary: List live sessions
       x-permission: sessions:read
-      security: [{bearer: []}]
+      security: [{bearer: []}, {apiKey: []}]
       parameters:
         - {name: user_id, in: query, schema: {type: string}}
         - {name: ip_address, in: query, description: The address of the latest login or refresh., schema: {type: string}}
@@ -146,7 +148,7 @@ paths:
       summary: End a session
       description: Refused if its user holds a permission that the caller lacks.
       x-permission: sessions:revoke
-      security: [{bearer: []}]
+      security: [{bearer: []}, {apiKey: []}]
       parameters: [{$ref: "#/components/parameters/ID"}]
       responses:
         "200": {$ref: "#/components/responses/Revoked"}
@@ -158,7 +160,7 @@ paths:
       tags: [Sessions]
       summary: End all of a user's sessions
       x-permission: sessions:revoke
-      security: [{bearer: []}]
+      security: [{bearer: []}, {apiKey: []}]
       parameters: [{$ref: "#/components/parameters/ID"}]
       responses:
         "200": {$ref: "#/components/responses/Revoked"}
@@ -170,7 +172,7 @@ paths:
       tags: [Audit]
       summary: List audit rows, newest first
       x-permission: audit:read
-      security: [{bearer: []}]
+      security: [{bearer: []}, {apiKey: []}]
       parameters:
         - $ref: "#/components/parameters/EventType"
         - $ref: "#/components/parameters/ActorID"
@@ -183,6 +185,227 @@ paths:
         - $ref: "#/components/parameters/Cursor"
       responses:
         "200": {$ref: "#/components/responses/AuditLogList"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/api-keys:
+    get:
+      operationId: listAPIKeys
+      tags: [Keys]
+      summary: List API keys
+      x-permission: api_keys:manage
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/PerPage"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: API keys, newest first.
+          content: {application/json: {schema: {$ref: "#/components/schemas/APIKeyList"}}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: createAPIKey
+      tags: [Keys]
+      summary: Make an API key
+      description: The caller must hold every permission that the key gets.
+      x-permission: api_keys:manage
+      security: [{bearer: []}, {apiKey: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/NewAPIKey"}}}
+      responses:
+        "201":
+          description: The key, with its secret for the only time.
+          content: {application/json: {schema: {$ref: "#/components/schemas/APIKey"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/api-keys/{id}:
+    delete:
+      operationId: revokeAPIKey
+      tags: [Keys]
+      summary: Withdraw an API key and its tokens
+      x-permission: api_keys:manage
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - $ref: "#/components/parameters/ID"
+      responses:
+        "200":
+          description: The revoked key.
+          content: {application/json: {schema: {$ref: "#/components/schemas/APIKey"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/signing-keys:
+    get:
+      operationId: listSigningKeys
+      tags: [Keys]
+      summary: List signing keys
+      x-permission: keys:manage
+      security: [{bearer: []}, {apiKey: []}]
+      responses:
+        "200":
+          description: The ring, newest first.
+          content: {application/json: {schema: {$ref: "#/components/schemas/SigningKeyList"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/signing-keys/rotate:
+    post:
+      operationId: rotateSigningKey
+      tags: [Keys]
+      summary: Add a signing key
+      x-permission: keys:manage
+      security: [{bearer: []}, {apiKey: []}]
+      requestBody:
+        content: {application/json: {schema: {$ref: "#/components/schemas/Rotation"}}}
+      responses:
+        "200":
+          description: The ring, newest first.
+          content: {application/json: {schema: {$ref: "#/components/schemas/SigningKeyList"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/verify:
+    get:
+      operationId: verify
+      tags: [Backends]
+      summary: Forward auth, for a proxy
+      description: Takes any method, and makes no query. Every permission and role that is named is required.
+      security: [{bearer: []}]
+      parameters:
+        - {name: permission, in: query, description: May be repeated or comma-separated., schema: {type: string}}
+        - {name: role, in: query, description: Held or inherited., schema: {type: string}}
+      responses:
+        "200":
+          description: Let the request through.
+          headers:
+            X-Auth-User-Id: {description: "The token's `sub`.", schema: {type: string}}
+            X-Auth-Username: {description: "Percent-encoded, and empty for an API key.", schema: {type: string}}
+            X-Auth-Role: {description: Empty for an API key., schema: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/revocations:
+    get:
+      operationId: getRevocations
+      tags: [Backends]
+      summary: Read every revocation in force
+      x-permission: tokens:verify
+      security: [{bearer: []}, {apiKey: []}]
+      responses:
+        "200":
+          description: The snapshot.
+          content: {application/json: {schema: {$ref: "#/components/schemas/RevocationSnapshot"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/revocations/stream:
+    get:
+      operationId: streamRevocations
+      tags: [Backends]
+      summary: Follow revocations live
+      description: Without a cursor the stream starts with every revocation in force.
+      x-permission: tokens:verify
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - {name: Last-Event-ID, in: header, description: The id of the last heartbeat from any replica., schema: {type: string}}
+        - {name: cursor, in: query, description: The cursor of a snapshot., schema: {type: string}}
+      responses:
+        "200":
+          description: The events `revocations`, `heartbeat` and `end`.
+          content: {text/event-stream: {}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /oauth/token:
+    post:
+      operationId: oauthToken
+      tags: [OAuth]
+      summary: Get a token (RFC 6749)
+      description: An API key uses `client_credentials`. An app uses `refresh_token`, with no secret.
+      security: [{}, {apiKey: []}]
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [grant_type]
+              properties:
+                grant_type: {type: string, description: "`client_credentials` or `refresh_token`."}
+                scope: {type: string, description: "Some of the key's permissions, separated by spaces."}
+                refresh_token: {type: string}
+                client_id: {type: string}
+                client_secret: {type: string}
+      responses:
+        "200":
+          description: New tokens.
+          content: {application/json: {schema: {$ref: "#/components/schemas/OauthTokens"}}}
+        default: {$ref: "#/components/responses/OauthError"}
+
+  /oauth/introspect:
+    post:
+      operationId: oauthIntrospect
+      tags: [OAuth]
+      summary: Ask whether an access token is good (RFC 7662)
+      description: Needs `tokens:verify`. A refresh token is never active.
+      security: [{apiKey: []}, {bearer: []}]
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [token]
+              properties:
+                token: {type: string}
+                client_id: {type: string}
+                client_secret: {type: string}
+      responses:
+        "200":
+          description: The verdict, with an active token's claims.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Introspection"}}}
+        default: {$ref: "#/components/responses/OauthError"}
+
+  /oauth/revoke:
+    post:
+      operationId: oauthRevoke
+      tags: [OAuth]
+      summary: Revoke a token (RFC 7009)
+      description: Either token of a session ends the session. An API key's token needs that key.
+      security: [{}, {apiKey: []}]
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [token]
+              properties:
+                token: {type: string}
+                client_id: {type: string}
+                client_secret: {type: string}
+      responses:
+        "200":
+          description: The token no longer works.
+        default: {$ref: "#/components/responses/OauthError"}
+
+  /.well-known/oauth-authorization-server:
+    get:
+      operationId: getAuthorizationServer
+      tags: [OAuth]
+      summary: Discover the endpoints (RFC 8414)
+      security: []
+      responses:
+        "200":
+          description: The metadata.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Discovery"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /.well-known/openid-configuration:
+    get:
+      operationId: getOpenIDConfiguration
+      tags: [OAuth]
+      summary: The same, where OpenID libraries look
+      security: []
+      responses:
+        "200":
+          description: The metadata. Keyturn issues no ID tokens.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Discovery"}}}
         default: {$ref: "#/components/responses/Error"}
 
   /.well-known/jwks.json:
@@ -234,6 +457,7 @@ paths:
 components:
   securitySchemes:
     bearer: {type: http, scheme: bearer, bearerFormat: JWT, description: An access token.}
+    apiKey: {type: http, scheme: basic, description: "An API key's client id and secret. A user's password never works."}
 
   parameters:
     ID: {name: id, in: path, required: true, schema: {type: string}}
@@ -251,6 +475,9 @@ components:
     Error:
       description: A failure. Branch on `error_code`.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+    OauthError:
+      description: A failure (RFC 6749, 5.2).
+      content: {application/json: {schema: {$ref: "#/components/schemas/OauthError"}}}
     Tokens:
       description: New tokens.
       content: {application/json: {schema: {$ref: "#/components/schemas/Tokens"}}}
@@ -472,3 +699,115 @@ components:
               "y": {type: string}
               "n": {type: string}
               e: {type: string}
+
+    NewAPIKey:
+      type: object
+      required: [name, permissions]
+      properties:
+        name: {type: string}
+        permissions: {type: array, items: {type: string}}
+        expires_at: {type: string, format: date-time, nullable: true, x-go-type-skip-optional-pointer: false}
+
+    APIKey:
+      type: object
+      required: [client_id, name, permissions, status, created_at, expires_at, last_used_at, revoked_at]
+      properties:
+        client_id: {type: string}
+        client_secret: {type: string, description: Only when the key is made.}
+        name: {type: string}
+        permissions: {type: array, items: {type: string}}
+        status: {type: string, enum: [active, expired, revoked]}
+        created_at: {type: string, format: date-time}
+        expires_at: {type: string, format: date-time, nullable: true, x-go-type-skip-optional-pointer: false}
+        last_used_at: {type: string, format: date-time, nullable: true, x-go-type-skip-optional-pointer: false}
+        revoked_at: {type: string, format: date-time, nullable: true, x-go-type-skip-optional-pointer: false}
+
+    APIKeyList:
+      allOf:
+        - $ref: "#/components/schemas/Paging"
+        - type: object
+          required: [api_keys]
+          properties:
+            api_keys: {type: array, items: {$ref: "#/components/schemas/APIKey"}}
+
+    Rotation:
+      type: object
+      properties:
+        now: {type: boolean, description: "For a leak: sign with the new key at once, and withdraw every other."}
+
+    SigningKeyList:
+      type: object
+      required: [signing_keys]
+      properties:
+        signing_keys:
+          type: array
+          items:
+            type: object
+            required: [kid, algorithm, status, created_at, signs_from, retires_at]
+            additionalProperties: false
+            properties:
+              kid: {type: string}
+              algorithm: {type: string}
+              status: {type: string, enum: [next, signing, retiring]}
+              created_at: {type: string, format: date-time}
+              signs_from: {type: string, format: date-time}
+              retires_at: {type: string, format: date-time, nullable: true}
+
+    RevocationSnapshot:
+      type: object
+      required: [revocations, cursor]
+      properties:
+        cursor: {type: string, description: Where the stream goes on.}
+        revocations:
+          type: array
+          items:
+            type: object
+            required: [kind, id, expires_at]
+            properties:
+              kind: {type: string, enum: [session, user, role, api_key, key, token]}
+              id: {type: string}
+              version: {type: integer, format: int64, description: Tokens of a lower version are revoked.}
+              expires_at: {type: string, format: date-time}
+
+    OauthTokens:
+      type: object
+      required: [access_token, token_type, expires_in]
+      properties:
+        access_token: {type: string}
+        token_type: {type: string}
+        expires_in: {type: integer, format: int64}
+        refresh_token: {type: string}
+        scope: {type: string}
+
+    OauthError:
+      type: object
+      required: [error, error_description]
+      properties:
+        error: {type: string, example: invalid_grant}
+        error_description: {type: string}
+
+    Introspection:
+      type: object
+      required: [active]
+      properties:
+        active: {type: boolean}
+        sub: {type: string}
+        username: {type: string}
+        scope: {type: string, description: The token's permissions.}
+        exp: {type: integer, format: int64}
+
+    Discovery:
+      type: object
+      required: [issuer, jwks_uri, token_endpoint, response_types_supported]
+      properties:
+        issuer: {type: string}
+        jwks_uri: {type: string}
+        token_endpoint: {type: string}
+        introspection_endpoint: {type: string}
+        revocation_endpoint: {type: string}
+        grant_types_supported: {type: array, items: {type: string}}
+        response_types_supported: {type: array, items: {type: string}}
+        subject_types_supported: {type: array, items: {type: string}}
+        token_endpoint_auth_methods_supported: {type: array, items: {type: string}}
+        introspection_endpoint_auth_methods_supported: {type: array, items: {type: string}}
+        revocation_endpoint_auth_methods_supported: {type: array, items: {type: string}}

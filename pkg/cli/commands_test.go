@@ -88,3 +88,24 @@ func TestMigrateIsAStepOfItsOwn(t *testing.T) {
 		in.Login("admin")
 	}, append(quick, "KEYTURN_DATABASE_AUTO_MIGRATE=false")...)
 }
+
+func TestKeyCommands(t *testing.T) {
+	eachInstall(t, func(_ *testing.T, in *install) {
+		in.serve()
+		made := in.run("api-keys", "create", "backend", "--permissions", "tokens:verify, audit:read", "--expires-in", "90d", "--json")
+		key := Basic(made.Text("client_id"), made.Text("client_secret"))
+		in.Get("/api/revocations", key).OK()
+		in.run("api-keys", "list").Contains("audit:read,tokens:verify").Lacks(made.Text("client_secret"))
+		in.run("api-keys", "revoke", made.Text("client_id"))
+		Eventually(in.t, "the key is refused", func() bool { return in.Get("/api/revocations", key).Status == 401 })
+		in.fails("permissions must list at least one", "api-keys", "create", "idle")
+
+		tokens := in.Login("admin")
+		in.run("keys", "rotate", "--set", "tokens.algorithm=EdDSA", "--json").Has("signing_keys.0.algorithm", "EdDSA")
+		in.run("keys", "list").Contains("next").Contains("signing")
+		in.Me(tokens).OK()
+		in.run("keys", "rotate", "--now", "--json").Has("signing_keys.#", 1)
+		in.loses(tokens)
+		in.Me(in.Refresh(tokens.Refresh).Tokens()).OK()
+	}, quick...)
+}

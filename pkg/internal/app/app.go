@@ -7,15 +7,17 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"sync/atomic"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/access"
 	"github.com/keyturn-auth/keyturn/pkg/internal/account"
+	"github.com/keyturn-auth/keyturn/pkg/internal/apikey"
 	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
 	"github.com/keyturn-auth/keyturn/pkg/internal/config"
 	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
 	"github.com/keyturn-auth/keyturn/pkg/internal/login"
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/oauth"
 	"github.com/keyturn-auth/keyturn/pkg/internal/password"
 	"github.com/keyturn-auth/keyturn/pkg/internal/rbac"
 	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
@@ -50,8 +52,12 @@ type App struct {
 	Accounts    *account.Service
 	Logins      *login.Service
 	Audit       *audit.Service
+	APIKeys     *apikey.Service
+	OAuth       *oauth.Service
 
-	draining atomic.Bool
+	draining context.Context
+	// Drain tells load balancers to send no more, and ends the open feeds.
+	Drain func()
 }
 
 // Check finds the faults in the settings that only the parts can judge.
@@ -77,6 +83,7 @@ func Open(ctx context.Context, o Options) (*App, error) {
 		return nil, err
 	}
 	a := &App{Options: o, Issuer: o.Config.IssuerFor(o.Port), Store: st}
+	a.draining, a.Drain = context.WithCancel(context.Background())
 	if err := a.open(ctx, secret); err != nil {
 		return nil, errors.Join(err, st.Close())
 	}
@@ -87,12 +94,30 @@ func (a *App) open(ctx context.Context, secret string) error {
 	if err := prepareSchema(ctx, a.Store, a.Config.Database.AutoMigrate); err != nil {
 		return err
 	}
-	v, err := vault.Open(ctx, a.Store, secret)
+	v, err := a.openVault(ctx, secret)
 	if err != nil {
 		return err
 	}
 	a.wire(v)
 	return nil
+}
+
+func (a *App) openVault(ctx context.Context, secret string) (*vault.Vault, error) {
+	v, err := vault.Open(ctx, a.Store, secret)
+	if !errors.Is(err, vault.ErrWrongSecret) || a.Config.PreviousSecret == "" {
+		return v, err
+	}
+	err = a.Store.Tx(ctx, func(tx *store.Tx) error {
+		if done, err := vault.Rewrap(tx, a.Config.PreviousSecret, secret); err != nil || !done {
+			return err
+		}
+		return audit.Record(tx, model.System(), audit.Event{Type: audit.SecretReplaced, Resource: audit.Resource{Type: "secret"}})
+	})
+	if err != nil {
+		return nil, err
+	}
+	a.Log.Info("the database is now under the new secret; remove previous_secret")
+	return vault.Open(ctx, a.Store, secret)
 }
 
 func (a *App) wire(v *vault.Vault) {
@@ -118,6 +143,8 @@ func (a *App) wire(v *vault.Vault) {
 	a.Accounts = &account.Service{Store: st, Hasher: a.Hasher, Sessions: a.Sessions, Revocations: a.Revocations, Roles: roles}
 	a.Logins = &login.Service{Store: st, Hasher: a.Hasher, Sessions: a.Sessions}
 	a.Audit = &audit.Service{Store: st}
+	a.APIKeys = apikey.New(st, a.Revocations, now)
+	a.OAuth = &oauth.Service{Store: st, Tokens: a.Tokens, Sessions: a.Sessions, Revocations: a.Revocations, Now: now}
 }
 
 // Close closes the database.

@@ -49,24 +49,25 @@ func (a *App) Handler() http.Handler {
 		Log:            a.Log,
 		Now:            a.Now,
 		Ready:          a.ready,
+		Draining:       a.draining.Done(),
 
-		Accounts: a.Accounts,
-		Audit:    a.Audit,
-		Keys:     a.Keys,
-		Logins:   a.Logins,
-		Sessions: a.Sessions,
-		Tokens:   a.Tokens,
+		Accounts:    a.Accounts,
+		APIKeys:     a.APIKeys,
+		OAuth:       a.OAuth,
+		Revocations: a.Revocations,
+		Audit:       a.Audit,
+		Keys:        a.Keys,
+		Logins:      a.Logins,
+		Sessions:    a.Sessions,
+		Tokens:      a.Tokens,
 	}
 	return api.Handler()
 }
 
-// Drain tells load balancers to send no more.
-func (a *App) Drain() { a.draining.Store(true) }
-
 // ready needs no query of its own: a fresh view of the revocations shows that
 // the database answered within the last second.
 func (a *App) ready(ctx context.Context) error {
-	if a.draining.Load() {
+	if a.draining.Err() != nil {
 		return model.Unavailable(errors.New("shutting down"))
 	}
 	return a.Revocations.EnsureFresh(ctx)

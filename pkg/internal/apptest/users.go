@@ -5,6 +5,7 @@ import (
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/access"
 	"github.com/keyturn-auth/keyturn/pkg/internal/account"
+	"github.com/keyturn-auth/keyturn/pkg/internal/apikey"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
 
@@ -107,4 +108,12 @@ func (s *Server) Query(query string, args ...any) (value string) {
 	defer db.Close()
 	Must(s.t, db.QueryRowContext(s.t.Context(), query, args...).Scan(&value))
 	return value
+}
+
+// AddAPIKey creates an API key.
+func (s *Server) AddAPIKey(permissions ...string) (clientID, secret string) {
+	s.t.Helper()
+	key, secret, err := s.APIKeys.Create(s.t.Context(), model.Operator(), apikey.NewKey{Name: "test", Permissions: permissions})
+	Must(s.t, err)
+	return key.ID, secret
 }

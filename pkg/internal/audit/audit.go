@@ -32,6 +32,9 @@ func Session(id string) Resource { return Resource{"session", id} }
 // SigningKey names a signing key as a resource.
 func SigningKey(id string) Resource { return Resource{"signing_key", id} }
 
+// APIKey names an API key as a resource.
+func APIKey(id string) Resource { return Resource{"api_key", id} }
+
 // Record writes the events as the actor's doing.
 func Record(tx *store.Tx, actor model.Actor, events ...Event) error {
 	if len(events) == 0 {

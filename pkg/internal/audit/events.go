@@ -16,6 +16,12 @@ const (
 	UserUpdated     = "user.updated"
 	PasswordChanged = "user.password_changed"
 
-	SigningKeyCreated = "signing_key.created"
-	SigningKeyRetired = "signing_key.retired"
+	SigningKeyCreated   = "signing_key.created"
+	SigningKeyRetired   = "signing_key.retired"
+	SigningKeyWithdrawn = "signing_key.withdrawn"
+	SecretReplaced      = "secret.replaced"
+
+	APIKeyCreated = "api_key.created"
+	APIKeyRevoked = "api_key.revoked"
+	TokenRevoked  = "api_key.token_revoked"
 )

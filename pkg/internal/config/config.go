@@ -15,6 +15,7 @@ type Config struct {
 	Audience       string         `key:"audience" default:"api"`
 	DataDir        string         `key:"data_dir" default:"./data"`
 	Secret         string         `key:"secret" secret:"true"`
+	PreviousSecret string         `key:"previous_secret" secret:"true"`
 	TrustedProxies []netip.Prefix `key:"trusted_proxies"`
 
 	Database  Database  `key:"database"`

@@ -15,8 +15,8 @@ var (
 	withDays   = regexp.MustCompile(`^(\d+(?:\.\d+)?)d(\d.*)?$`)
 )
 
-// parseDuration is time.ParseDuration with days.
-func parseDuration(text string) (time.Duration, error) {
+// ParseDuration is time.ParseDuration with days.
+func ParseDuration(text string) (time.Duration, error) {
 	if text != "0" && bareNumber.MatchString(text) {
 		return 0, fmt.Errorf("%[1]s has no unit; write %[1]ss for seconds, %[1]sm for minutes, %[1]sh for hours or %[1]sd for days", text)
 	}

@@ -57,7 +57,7 @@ func createSecret(path string) error {
 	line := base64.RawURLEncoding.EncodeToString(random) + "\n"
 
 	draft := path + "." + rand.Text()
-	defer os.Remove(draft)
+	defer func() { _ = os.Remove(draft) }()
 	if err := writeNew(draft, line); err != nil {
 		return err
 	}

@@ -31,7 +31,7 @@ func decode(v reflect.Value, text string) (err error) {
 			err = fmt.Errorf("%q is not a whole number in range; write digits only, like 10", text)
 		}
 	case *time.Duration:
-		*p, err = parseDuration(trimmed)
+		*p, err = ParseDuration(trimmed)
 	case *netip.Prefix:
 		*p, err = parsePrefix(trimmed)
 	case encoding.TextUnmarshaler:

@@ -6,15 +6,19 @@ import (
 	"net/http"
 	"net/netip"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/labstack/echo/v4"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/account"
+	"github.com/keyturn-auth/keyturn/pkg/internal/apikey"
 	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
 	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
 	"github.com/keyturn-auth/keyturn/pkg/internal/login"
+	"github.com/keyturn-auth/keyturn/pkg/internal/oauth"
+	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
 	"github.com/keyturn-auth/keyturn/pkg/internal/token"
 )
@@ -26,13 +30,19 @@ type API struct {
 	Log            *slog.Logger
 	Now            clock.Clock
 	Ready          func(context.Context) error
+	Draining       <-chan struct{}
 
-	Accounts *account.Service
-	Audit    *audit.Service
-	Keys     *keyring.Ring
-	Logins   *login.Service
-	Sessions *session.Service
-	Tokens   *token.Service
+	Accounts    *account.Service
+	APIKeys     *apikey.Service
+	OAuth       *oauth.Service
+	Revocations *revocation.Log
+	Audit       *audit.Service
+	Keys        *keyring.Ring
+	Logins      *login.Service
+	Sessions    *session.Service
+	Tokens      *token.Service
+
+	streams atomic.Int64
 }
 
 // Handler returns every route, inside the frame.
@@ -40,7 +50,14 @@ func (a *API) Handler() http.Handler {
 	e := echo.New()
 	e.Use(a.frame)
 	for _, r := range a.routes() {
-		e.Match(r.methods(), r.path, a.guarded(r))
+		switch r.method {
+		case anyMethod:
+			e.RouteNotFound(r.path, a.guarded(r)) // Echo's Any knows only the usual methods
+		case http.MethodGet:
+			e.Match([]string{http.MethodGet, http.MethodHead}, r.path, a.guarded(r))
+		default:
+			e.Add(r.method, r.path, a.guarded(r))
+		}
 	}
 	return e
 }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"regexp"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/labstack/echo/v4"
@@ -84,6 +85,10 @@ func (a *API) writeError(c *call, e *model.Error) {
 	retryAfter := int((e.RetryAfter + time.Second - 1) / time.Second)
 	if retryAfter > 0 {
 		header.Set(echo.HeaderRetryAfter, strconv.Itoa(retryAfter))
+	}
+	if strings.HasPrefix(c.Path(), "/oauth/") {
+		writeOAuthError(c, e)
+		return
 	}
 	if status == http.StatusUnauthorized {
 		header.Set(echo.HeaderWWWAuthenticate, challenge(e.Code))

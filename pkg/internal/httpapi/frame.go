@@ -26,8 +26,9 @@ const (
 type call struct {
 	echo.Context
 	ctx   context.Context
-	actor model.Actor // anonymous until a rule has checked a credential
-	quiet bool        // a success is logged at debug level only
+	actor model.Actor   // anonymous until a rule has checked a credential
+	token *access.Token // the bearer token, once checked
+	quiet bool          // a success is logged at debug level only
 }
 
 func callOf(c echo.Context) *call { return c.(*call) }

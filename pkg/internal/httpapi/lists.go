@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
@@ -28,4 +29,11 @@ func nullIfEmpty(s string) *string {
 		return nil
 	}
 	return &s
+}
+
+func inUTC(t *time.Time) *time.Time {
+	if t == nil {
+		return nil
+	}
+	return new(t.UTC())
 }

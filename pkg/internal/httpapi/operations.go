@@ -31,7 +31,3 @@ func (a *API) GetReadiness(c echo.Context) error {
 func (a *API) GetOpenAPI(c echo.Context) error {
 	return c.Blob(http.StatusOK, "application/yaml", []byte(api.OpenAPI))
 }
-
-// GetJWKS returns the public signing keys. It is not cacheable either: after a
-// leak, no proxy may go on serving the old key.
-func (a *API) GetJWKS(c echo.Context) error { return replyOK(c, a.Keys.JWKS(callOf(c).ctx)) }

@@ -3,6 +3,7 @@ package httpapi_test
 import (
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/getkin/kin-openapi/openapi3"
@@ -22,7 +23,7 @@ func operationOf(r httpapi.RouteInfo) *openapi3.Operation {
 	if item == nil {
 		return nil
 	}
-	return item.Operations()[r.Method]
+	return item.Operations()[strings.Replace(r.Method, "ANY", "GET", 1)]
 }
 
 func needsCredential(op *openapi3.Operation) bool {
@@ -53,7 +54,7 @@ func TestEveryProtectedRouteRefusesTheWrongCaller(t *testing.T) {
 			callers[role] = s.SignIn("a-"+role, role)
 		}
 		for _, r := range httpapi.Routes() {
-			if !needsCredential(operationOf(r)) {
+			if !needsCredential(operationOf(r)) || strings.HasPrefix(r.Path, "/oauth/") { // those refuse in OAuth's form
 				continue
 			}
 			path := pathParameter.ReplaceAllString(r.Path, "nobody")
@@ -62,15 +63,23 @@ func TestEveryProtectedRouteRefusesTheWrongCaller(t *testing.T) {
 			if r.Permission == "" {
 				continue
 			}
-			for role, tokens := range callers {
-				claims, _ := tokens.Claims()
-				reply := s.Do(r.Method, path, nil, tokens.Bearer())
-				if !claims.Permissions.Allow(r.Permission) {
-					reply.Refused(403, model.InsufficientPermissions).Has("required_permission", r.Permission)
-				} else if reply.Status == 401 || reply.Status == 403 || reply.Status >= 500 {
-					t.Errorf("%s %s answered %d to %s", r.Method, r.Path, reply.Status, role)
+			check := func(who string, credential Option, allowed bool) {
+				if !allowed {
+					s.Do(r.Method, path, nil, credential).Refused(403, model.InsufficientPermissions).Has("required_permission", r.Permission)
+					return
+				}
+				method := strings.Replace(r.Method, "GET", "HEAD", 1) // a stream would not end
+				if status := s.Do(method, path, nil, credential).Status; status == 401 || status == 403 || status >= 500 {
+					t.Errorf("%s %s answered %d to %s", r.Method, r.Path, status, who)
 				}
 			}
+			for role, tokens := range callers {
+				claims, _ := tokens.Claims()
+				check(role, tokens.Bearer(), claims.Permissions.Allow(r.Permission))
+			}
+			check("a key with the permission", Basic(s.AddAPIKey(r.Permission)), true)
+			check("another key", Basic(s.AddAPIKey("orders:read")), false)
+			s.Do(r.Method, path, nil, Basic("admin", Password)).Refused(401, model.InvalidCredentials)
 		}
 	})
 }

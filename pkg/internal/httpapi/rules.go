@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"net/url"
 	"strings"
 
 	"github.com/labstack/echo/v4"
@@ -21,6 +22,12 @@ var (
 	// anyone is for routes that are public, or whose input is the credential.
 	anyone = rule{admit: func(*API, *call) error { return nil }}
 
+	// oauthClient leaves the check to the handler: the credential may be in the form.
+	oauthClient = anyone
+
+	// anyToken needs an access token, a user's or an API key's.
+	anyToken = rule{admit: (*API).authenticate}
+
 	// aUser needs a user's access token.
 	aUser = rule{admit: func(a *API, c *call) error {
 		if err := a.authenticate(c); err != nil {
@@ -34,7 +41,7 @@ var (
 // again; checking here keeps others from even having their input parsed.
 func holderOf(permission string) rule {
 	return rule{permission: permission, admit: func(a *API, c *call) error {
-		if err := a.authenticate(c); err != nil {
+		if err := a.authenticateService(c); err != nil {
 			return err
 		}
 		return c.actor.Require(permission)
@@ -58,9 +65,40 @@ func (a *API) authenticate(c *call) error {
 	}
 	t, err := a.Tokens.Check(c.ctx, raw)
 	if err == nil {
-		c.actor = token.Actor(t, c.actor.Client)
+		c.token, c.actor = t, token.Actor(t, c.actor.Client)
 	}
 	return err
+}
+
+// authenticateService also takes an API key as HTTP Basic.
+func (a *API) authenticateService(c *call) error {
+	id, secret, ok := basicCredentials(c)
+	if !ok {
+		return a.authenticate(c)
+	}
+	_, err := a.authenticateKey(c, id, secret)
+	return err
+}
+
+func (a *API) authenticateKey(c *call, id, secret string) (*model.APIKey, error) {
+	key, err := a.APIKeys.Authenticate(c.ctx, id, secret)
+	if err == nil {
+		c.actor = key.Actor(c.actor.Client)
+	}
+	return key, err
+}
+
+// basicCredentials undoes the form encoding of RFC 6749, 2.3.1, which some
+// clients apply even to "_". What cannot be decoded is left, and matches no key.
+func basicCredentials(c echo.Context) (id, secret string, ok bool) {
+	decode := func(s string) string {
+		if decoded, err := url.QueryUnescape(s); err == nil {
+			return decoded
+		}
+		return s
+	}
+	id, secret, ok = c.Request().BasicAuth()
+	return decode(id), decode(secret), ok
 }
 
 func bearerToken(c echo.Context) string {

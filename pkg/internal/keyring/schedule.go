@@ -25,7 +25,7 @@ func (ks keys) signer(now time.Time) int {
 func (ks keys) retiresAt(i int) *time.Time {
 	var at *time.Time
 	for _, later := range ks[i+1:] {
-		end := later.SignsFrom.Add(time.Duration(ks[i].TokenTTLSeconds)*time.Second + 2*access.MaxLeeway)
+		end := later.SignsFrom.UTC().Add(time.Duration(ks[i].TokenTTLSeconds)*time.Second + 2*access.MaxLeeway)
 		if at == nil || end.Before(*at) {
 			at = &end
 		}

@@ -22,7 +22,7 @@ const (
 	RequestTooLarge      Code = "REQUEST_TOO_LARGE"
 	UnsupportedMediaType Code = "UNSUPPORTED_MEDIA_TYPE"
 
-	InvalidCredentials Code = "INVALID_CREDENTIALS" //nolint:gosec // a code, not a credential
+	InvalidCredentials Code = "INVALID_CREDENTIALS"
 	TokenMissing       Code = "TOKEN_MISSING"
 	InvalidToken       Code = "INVALID_TOKEN"
 	TokenExpired       Code = "TOKEN_EXPIRED"

@@ -1,6 +1,9 @@
 package model
 
 import (
+	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 	"time"
 )
@@ -22,7 +25,7 @@ const (
 	AuditRead      = "audit:read"
 	StatsRead      = "stats:read"
 	SettingsRead   = "settings:read"
-	APIKeysManage  = "api_keys:manage" //nolint:gosec // a permission, not a credential
+	APIKeysManage  = "api_keys:manage"
 	KeysManage     = "keys:manage"
 	TokensVerify   = "tokens:verify"
 )
@@ -77,4 +80,29 @@ func (p Permissions) Lacking(wanted Permissions) string {
 		}
 	}
 	return ""
+}
+
+var permissionPattern = regexp.MustCompile(`^(\*|[A-Za-z0-9_./-]+(:[A-Za-z0-9_./-]+)*:([A-Za-z0-9_./-]+|\*))$`)
+
+// Sorted returns the set in order, with no repeats. It is never nil.
+func (p Permissions) Sorted() Permissions {
+	return append(Permissions{}, slices.Compact(slices.Sorted(slices.Values(p)))...)
+}
+
+// Problem says which permission is malformed, or "".
+func (p Permissions) Problem() string {
+	for _, permission := range p {
+		if len(permission) > 100 || !permissionPattern.MatchString(permission) {
+			return fmt.Sprintf("must each be thing:verb, thing:* or *, and %q is not", Clip(permission, 100))
+		}
+	}
+	return ""
+}
+
+// ClaimBytes is the size of a list of plain names in a token's JSON.
+func ClaimBytes(names []string) (n int) {
+	for _, name := range names {
+		n += len(name) + len(`"",`)
+	}
+	return n
 }

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"net/mail"
 	"strings"
 	"unicode"
@@ -66,11 +67,15 @@ func EmailProblem(email string) string {
 }
 
 // DisplayNameProblem says what is wrong with a display name, or "".
-func DisplayNameProblem(name string) string {
-	name = Tidy(name)
-	n := utf8.RuneCountInString(name)
-	if n < 2 || n > 100 || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) {
-		return "must be 2 to 100 characters on one line"
+func DisplayNameProblem(name string) string { return lineProblem(name, 2) }
+
+// LabelProblem says what is wrong with the name of a thing, or "".
+func LabelProblem(name string) string { return lineProblem(name, 1) }
+
+func lineProblem(text string, least int) string {
+	text = Tidy(text)
+	if n := utf8.RuneCountInString(text); n < least || n > 100 || !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl) {
+		return fmt.Sprintf("must be %d to 100 characters on one line", least)
 	}
 	return ""
 }

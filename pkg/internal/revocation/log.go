@@ -20,7 +20,6 @@ const (
 	MaxAge = time.Second
 
 	catchUpTimeout = 2 * time.Second
-	pageSize       = 1000
 )
 
 // Log is the revocation log as one replica sees it.
@@ -30,6 +29,7 @@ type Log struct {
 	loader *reload.Loader
 
 	revoked   access.Revoked
+	journal   journal
 	cursor    int64        // every batch up to this one is applied; owned by loader
 	syncedAt  atomic.Int64 // when the last complete Sync began, in Unix microseconds
 	unbatched atomic.Bool  // the last Sync saw rows without a number
@@ -87,60 +87,18 @@ func (l *Log) Sync(ctx context.Context) error { return l.loader.Load(ctx) }
 
 func (l *Log) read(ctx context.Context) error {
 	began := l.now()
-	db := l.store.Read(ctx)
-	if err := l.readUnbatched(db); err != nil {
-		return err
-	}
-	if err := l.readBatches(db); err != nil {
-		return err
-	}
-	l.syncedAt.Store(began.UnixMicro())
-	return nil
-}
-
-func (l *Log) readUnbatched(db store.Reader) error {
-	for afterID := int64(0); ; {
-		rows, err := db.UnbatchedRevocations(afterID, pageSize)
-		if err != nil || len(rows) == 0 {
-			return err
-		}
+	err := l.walk(ctx, &l.cursor, func(rows []model.Revocation) error {
 		l.apply(rows)
-		l.unbatched.Store(true)
-		if len(rows) < pageSize {
-			return nil
-		}
-		afterID = rows[len(rows)-1].ID
+		return nil
+	})
+	if err == nil {
+		l.journal.reach(l.cursor)
+		l.syncedAt.Store(began.UnixMicro())
 	}
+	return err
 }
 
-func (l *Log) readBatches(db store.Reader) error {
-	latest, err := db.Count(store.RevocationBatch)
-	if err != nil || latest == l.cursor {
-		return err
-	}
-	if latest < l.cursor { // the database was restored, and numbers will repeat
-		l.cursor = 0
-	}
-	for batch, afterID := l.cursor+1, int64(0); ; {
-		rows, err := db.BatchedRevocations(batch, afterID, pageSize)
-		if err != nil {
-			return err
-		}
-		l.apply(rows)
-		if len(rows) < pageSize {
-			l.cursor = latest
-			return nil
-		}
-		batch, afterID = *rows[pageSize-1].Batch, rows[pageSize-1].ID
-		l.cursor = batch - 1 // progress survives a timeout
-	}
-}
-
-func (l *Log) apply(rows []model.Revocation) {
-	for _, row := range rows {
-		l.revoked.Add(row)
-	}
-}
+func (l *Log) apply(rows []model.Revocation) { l.journal.add(rows, l.revoked.Add) }
 
 // Number gives batch numbers to the rows that Sync saw without one, so that
 // Sync need not read them again. Any number of replicas may run it.

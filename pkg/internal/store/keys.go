@@ -39,3 +39,13 @@ func (tx *Tx) RaiseTokenTTL(id string, seconds int64) error {
 func (tx *Tx) DeleteSigningKey(id string) error {
 	return translate(tx.db.Exec("DELETE FROM signing_keys WHERE id = ?", id).Error)
 }
+
+// LockDataKey reads a wrapped key and holds the row until the transaction ends.
+func (tx *Tx) LockDataKey(id int64) (*model.DataKey, error) {
+	return one[model.DataKey](tx.forUpdate().Where("id = ?", id))
+}
+
+// SaveDataKey writes a key that LockDataKey returned.
+func (tx *Tx) SaveDataKey(k *model.DataKey) error {
+	return translate(tx.db.Model(k).Select("wrapped").Updates(k).Error)
+}

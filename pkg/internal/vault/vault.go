@@ -27,8 +27,9 @@ const (
 
 // ErrWrongSecret means that the secret does not open the database's keys.
 var ErrWrongSecret = errors.New("the setting `secret` does not match this database: " +
-	"set KEYTURN_SECRET to the value that the database was first started with " +
-	"(in development that is the file `secret` in the data folder)")
+	"set KEYTURN_SECRET to the value that the database was last used with " +
+	"(in development that is the file `secret` in the data folder). " +
+	"To replace it, also set KEYTURN_PREVIOUS_SECRET to that value")
 
 var errUnsealable = errors.New("sealed data is damaged, or belongs to another row")
 
@@ -37,7 +38,7 @@ type Vault struct{ root []byte }
 
 // Open unwraps the root key. On a new database it makes one first.
 func Open(ctx context.Context, st *store.Store, secret string) (*Vault, error) {
-	wrapper := newBox(derive([]byte(secret), "root key"))
+	wrapper := wrapperFor(secret)
 	row, err := st.Read(ctx).DataKey(rootKeyID)
 	if errors.Is(err, store.ErrNotFound) {
 		err = st.Tx(ctx, func(tx *store.Tx) error {
@@ -56,6 +57,26 @@ func Open(ctx context.Context, st *store.Store, secret string) (*Vault, error) {
 	}
 	return &Vault{root}, nil
 }
+
+// Rewrap puts the root key under secret if it is still under previous, and
+// reports whether it did. Replicas that are running hold the root already.
+func Rewrap(tx *store.Tx, previous, secret string) (bool, error) {
+	row, err := tx.LockDataKey(rootKeyID)
+	if err != nil {
+		return false, err
+	}
+	if _, err := wrapperFor(secret).Open(row.Wrapped, ""); err == nil {
+		return false, nil // another replica was first
+	}
+	root, err := wrapperFor(previous).Open(row.Wrapped, "")
+	if err != nil {
+		return false, ErrWrongSecret
+	}
+	row.Wrapped = wrapperFor(secret).Seal(root, "")
+	return true, tx.SaveDataKey(row)
+}
+
+func wrapperFor(secret string) Box { return newBox(derive([]byte(secret), "root key")) }
 
 // Box returns the cipher for a purpose. A purpose's name is part of the stored
 // format: never change one.

@@ -13,6 +13,27 @@ import (
 	"github.com/oapi-codegen/runtime"
 )
 
+// Defines values for APIKeyStatus.
+const (
+	APIKeyStatusActive  APIKeyStatus = "active"
+	APIKeyStatusExpired APIKeyStatus = "expired"
+	APIKeyStatusRevoked APIKeyStatus = "revoked"
+)
+
+// Valid indicates whether the value is a known member of the APIKeyStatus enum.
+func (e APIKeyStatus) Valid() bool {
+	switch e {
+	case APIKeyStatusActive:
+		return true
+	case APIKeyStatusExpired:
+		return true
+	case APIKeyStatusRevoked:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for AuditLogUserType.
 const (
 	AuditLogUserTypeAPIKey    AuditLogUserType = "api_key"
@@ -202,6 +223,88 @@ func (e JWKSKeysKty) Valid() bool {
 	}
 }
 
+// Defines values for RevocationSnapshotRevocationsKind.
+const (
+	RevocationSnapshotRevocationsKindAPIKey  RevocationSnapshotRevocationsKind = "api_key"
+	RevocationSnapshotRevocationsKindKey     RevocationSnapshotRevocationsKind = "key"
+	RevocationSnapshotRevocationsKindRole    RevocationSnapshotRevocationsKind = "role"
+	RevocationSnapshotRevocationsKindSession RevocationSnapshotRevocationsKind = "session"
+	RevocationSnapshotRevocationsKindToken   RevocationSnapshotRevocationsKind = "token"
+	RevocationSnapshotRevocationsKindUser    RevocationSnapshotRevocationsKind = "user"
+)
+
+// Valid indicates whether the value is a known member of the RevocationSnapshotRevocationsKind enum.
+func (e RevocationSnapshotRevocationsKind) Valid() bool {
+	switch e {
+	case RevocationSnapshotRevocationsKindAPIKey:
+		return true
+	case RevocationSnapshotRevocationsKindKey:
+		return true
+	case RevocationSnapshotRevocationsKindRole:
+		return true
+	case RevocationSnapshotRevocationsKindSession:
+		return true
+	case RevocationSnapshotRevocationsKindToken:
+		return true
+	case RevocationSnapshotRevocationsKindUser:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for SigningKeyListSigningKeysStatus.
+const (
+	SigningKeyListSigningKeysStatusNext     SigningKeyListSigningKeysStatus = "next"
+	SigningKeyListSigningKeysStatusRetiring SigningKeyListSigningKeysStatus = "retiring"
+	SigningKeyListSigningKeysStatusSigning  SigningKeyListSigningKeysStatus = "signing"
+)
+
+// Valid indicates whether the value is a known member of the SigningKeyListSigningKeysStatus enum.
+func (e SigningKeyListSigningKeysStatus) Valid() bool {
+	switch e {
+	case SigningKeyListSigningKeysStatusNext:
+		return true
+	case SigningKeyListSigningKeysStatusRetiring:
+		return true
+	case SigningKeyListSigningKeysStatusSigning:
+		return true
+	default:
+		return false
+	}
+}
+
+// APIKey defines model for APIKey.
+type APIKey struct {
+	ClientID string `json:"client_id"`
+
+	// ClientSecret Only when the key is made.
+	ClientSecret string       `json:"client_secret,omitempty"`
+	CreatedAt    time.Time    `json:"created_at"`
+	ExpiresAt    *time.Time   `json:"expires_at"`
+	LastUsedAt   *time.Time   `json:"last_used_at"`
+	Name         string       `json:"name"`
+	Permissions  []string     `json:"permissions"`
+	RevokedAt    *time.Time   `json:"revoked_at"`
+	Status       APIKeyStatus `json:"status"`
+}
+
+// APIKeyStatus defines model for APIKey.Status.
+type APIKeyStatus string
+
+// APIKeyList defines model for APIKeyList.
+type APIKeyList struct {
+	APIKeys []APIKey `json:"api_keys"`
+
+	// NextCursor Null on the last page.
+	NextCursor *string `json:"next_cursor"`
+	Page       int     `json:"page"`
+	PerPage    int     `json:"per_page"`
+
+	// Total Counted up to 10,000.
+	Total int `json:"total"`
+}
+
 // AuditLog defines model for AuditLog.
 type AuditLog struct {
 	AuditableID   *string     `json:"auditable_id"`
@@ -239,6 +342,21 @@ type AuditLogList struct {
 // AuditValues defines model for AuditValues.
 type AuditValues = json.RawMessage
 
+// Discovery defines model for Discovery.
+type Discovery struct {
+	GrantTypesSupported                       []string `json:"grant_types_supported,omitempty"`
+	IntrospectionEndpoint                     string   `json:"introspection_endpoint,omitempty"`
+	IntrospectionEndpointAuthMethodsSupported []string `json:"introspection_endpoint_auth_methods_supported,omitempty"`
+	Issuer                                    string   `json:"issuer"`
+	JwksURI                                   string   `json:"jwks_uri"`
+	ResponseTypesSupported                    []string `json:"response_types_supported"`
+	RevocationEndpoint                        string   `json:"revocation_endpoint,omitempty"`
+	RevocationEndpointAuthMethodsSupported    []string `json:"revocation_endpoint_auth_methods_supported,omitempty"`
+	SubjectTypesSupported                     []string `json:"subject_types_supported,omitempty"`
+	TokenEndpoint                             string   `json:"token_endpoint"`
+	TokenEndpointAuthMethodsSupported         []string `json:"token_endpoint_auth_methods_supported,omitempty"`
+}
+
 // Error defines model for Error.
 type Error struct {
 	// Error The class of the failure.
@@ -269,6 +387,17 @@ type ErrorError string
 
 // ErrorErrorCode defines model for Error.ErrorCode.
 type ErrorErrorCode string
+
+// Introspection defines model for Introspection.
+type Introspection struct {
+	Active bool  `json:"active"`
+	Exp    int64 `json:"exp,omitempty"`
+
+	// Scope The token's permissions.
+	Scope    string `json:"scope,omitempty"`
+	Sub      string `json:"sub,omitempty"`
+	Username string `json:"username,omitempty"`
+}
 
 // JWKS defines model for JWKS.
 type JWKS struct {
@@ -308,6 +437,29 @@ type LogoutAllRequest struct {
 	KeepCurrent bool `json:"keep_current,omitempty"`
 }
 
+// NewAPIKey defines model for NewAPIKey.
+type NewAPIKey struct {
+	ExpiresAt   *time.Time `json:"expires_at"`
+	Name        string     `json:"name"`
+	Permissions []string   `json:"permissions"`
+}
+
+// OauthError defines model for OauthError.
+type OauthError struct {
+	// Error Example: invalid_grant
+	Error            string `json:"error"`
+	ErrorDescription string `json:"error_description"`
+}
+
+// OauthTokens defines model for OauthTokens.
+type OauthTokens struct {
+	AccessToken  string `json:"access_token"`
+	ExpiresIn    int64  `json:"expires_in"`
+	RefreshToken string `json:"refresh_token,omitempty"`
+	Scope        string `json:"scope,omitempty"`
+	TokenType    string `json:"token_type"`
+}
+
 // Paging defines model for Paging.
 type Paging struct {
 	// NextCursor Null on the last page.
@@ -334,10 +486,33 @@ type RefreshRequest struct {
 	RefreshToken string `json:"refresh_token,omitempty"`
 }
 
+// RevocationSnapshot defines model for RevocationSnapshot.
+type RevocationSnapshot struct {
+	// Cursor Where the stream goes on.
+	Cursor      string `json:"cursor"`
+	Revocations []struct {
+		ExpiresAt time.Time                         `json:"expires_at"`
+		ID        string                            `json:"id"`
+		Kind      RevocationSnapshotRevocationsKind `json:"kind"`
+
+		// Version Tokens of a lower version are revoked.
+		Version int64 `json:"version,omitempty"`
+	} `json:"revocations"`
+}
+
+// RevocationSnapshotRevocationsKind defines model for RevocationSnapshot.Revocations.Kind.
+type RevocationSnapshotRevocationsKind string
+
 // Revoked defines model for Revoked.
 type Revoked struct {
 	// Revoked How many sessions this request ended.
 	Revoked int `json:"revoked"`
+}
+
+// Rotation defines model for Rotation.
+type Rotation struct {
+	// Now For a leak: sign with the new key at once, and withdraw every other.
+	Now bool `json:"now,omitempty"`
 }
 
 // Session defines model for Session.
@@ -393,6 +568,21 @@ type SessionTimes struct {
 	SessionID        string `json:"session_id"`
 }
 
+// SigningKeyList defines model for SigningKeyList.
+type SigningKeyList struct {
+	SigningKeys []struct {
+		Algorithm string                          `json:"algorithm"`
+		CreatedAt time.Time                       `json:"created_at"`
+		Kid       string                          `json:"kid"`
+		RetiresAt time.Time                       `json:"retires_at"`
+		SignsFrom time.Time                       `json:"signs_from"`
+		Status    SigningKeyListSigningKeysStatus `json:"status"`
+	} `json:"signing_keys"`
+}
+
+// SigningKeyListSigningKeysStatus defines model for SigningKeyList.SigningKeys.Status.
+type SigningKeyListSigningKeysStatus string
+
 // Status defines model for Status.
 type Status struct {
 	Message string `json:"message,omitempty"`
@@ -444,6 +634,18 @@ type PerPage = int
 
 // To defines model for To.
 type To = string
+
+// ListAPIKeysParams defines parameters for ListAPIKeys.
+type ListAPIKeysParams struct {
+	// Page From 1. Page numbers reach 10,000 rows deep.
+	Page Page `form:"page,omitempty" json:"page,omitempty"`
+
+	// PerPage 50 unless given, and 200 at most.
+	PerPage PerPage `form:"per_page,omitempty" json:"per_page,omitempty"`
+
+	// Cursor The `next_cursor` of the page before. It reaches any depth.
+	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
+}
 
 // ListAuditLogsParams defines parameters for ListAuditLogs.
 type ListAuditLogsParams struct {
@@ -499,6 +701,57 @@ type ListOwnSessionsParams struct {
 	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 }
 
+// VerifyParams defines parameters for Verify.
+type VerifyParams struct {
+	// Permission May be repeated or comma-separated.
+	Permission string `form:"permission,omitempty" json:"permission,omitempty"`
+
+	// Role Held or inherited.
+	Role string `form:"role,omitempty" json:"role,omitempty"`
+}
+
+// StreamRevocationsParams defines parameters for StreamRevocations.
+type StreamRevocationsParams struct {
+	// Cursor The cursor of a snapshot.
+	Cursor string `form:"cursor,omitempty" json:"cursor,omitempty"`
+
+	// LastEventID The id of the last heartbeat from any replica.
+	LastEventID string `json:"Last-Event-ID,omitempty"`
+}
+
+// OauthIntrospectFormdataBody defines body for OauthIntrospect for application/x-www-form-urlencoded ContentType.
+type OauthIntrospectFormdataBody struct {
+	ClientID     string `form:"client_id,omitempty" json:"client_id,omitempty"`
+	ClientSecret string `form:"client_secret,omitempty" json:"client_secret,omitempty"`
+	Token        string `form:"token" json:"token"`
+}
+
+// OauthRevokeFormdataBody defines body for OauthRevoke for application/x-www-form-urlencoded ContentType.
+type OauthRevokeFormdataBody struct {
+	ClientID     string `form:"client_id,omitempty" json:"client_id,omitempty"`
+	ClientSecret string `form:"client_secret,omitempty" json:"client_secret,omitempty"`
+	Token        string `form:"token" json:"token"`
+}
+
+// OauthTokenFormdataBody defines body for OauthToken for application/x-www-form-urlencoded ContentType.
+type OauthTokenFormdataBody struct {
+	ClientID     string `form:"client_id,omitempty" json:"client_id,omitempty"`
+	ClientSecret string `form:"client_secret,omitempty" json:"client_secret,omitempty"`
+
+	// GrantType `client_credentials` or `refresh_token`.
+	GrantType    string `form:"grant_type" json:"grant_type"`
+	RefreshToken string `form:"refresh_token,omitempty" json:"refresh_token,omitempty"`
+
+	// Scope Some of the key's permissions, separated by spaces.
+	Scope string `form:"scope,omitempty" json:"scope,omitempty"`
+}
+
+// CreateAPIKeyJSONRequestBody defines body for CreateAPIKey for application/json ContentType.
+type CreateAPIKeyJSONRequestBody = NewAPIKey
+
+// RotateSigningKeyJSONRequestBody defines body for RotateSigningKey for application/json ContentType.
+type RotateSigningKeyJSONRequestBody = Rotation
+
 // LoginJSONRequestBody defines body for Login for application/json ContentType.
 type LoginJSONRequestBody = LoginRequest
 
@@ -511,11 +764,35 @@ type RefreshJSONRequestBody = RefreshRequest
 // LogoutAllJSONRequestBody defines body for LogoutAll for application/json ContentType.
 type LogoutAllJSONRequestBody = LogoutAllRequest
 
+// OauthIntrospectFormdataRequestBody defines body for OauthIntrospect for application/x-www-form-urlencoded ContentType.
+type OauthIntrospectFormdataRequestBody OauthIntrospectFormdataBody
+
+// OauthRevokeFormdataRequestBody defines body for OauthRevoke for application/x-www-form-urlencoded ContentType.
+type OauthRevokeFormdataRequestBody OauthRevokeFormdataBody
+
+// OauthTokenFormdataRequestBody defines body for OauthToken for application/x-www-form-urlencoded ContentType.
+type OauthTokenFormdataRequestBody OauthTokenFormdataBody
+
 // ServerInterface represents all server handlers.
 type ServerInterface interface {
 	// GetJWKS Read the public signing keys
 	// (GET /.well-known/jwks.json)
 	GetJWKS(ctx echo.Context) error
+	// GetAuthorizationServer Discover the endpoints (RFC 8414)
+	// (GET /.well-known/oauth-authorization-server)
+	GetAuthorizationServer(ctx echo.Context) error
+	// GetOpenIDConfiguration The same, where OpenID libraries look
+	// (GET /.well-known/openid-configuration)
+	GetOpenIDConfiguration(ctx echo.Context) error
+	// ListAPIKeys List API keys
+	// (GET /api/admin/api-keys)
+	ListAPIKeys(ctx echo.Context, params ListAPIKeysParams) error
+	// CreateAPIKey Make an API key
+	// (POST /api/admin/api-keys)
+	CreateAPIKey(ctx echo.Context) error
+	// RevokeAPIKey Withdraw an API key and its tokens
+	// (DELETE /api/admin/api-keys/{id})
+	RevokeAPIKey(ctx echo.Context, id ID) error
 	// ListAuditLogs List audit rows, newest first
 	// (GET /api/admin/audit-logs)
 	ListAuditLogs(ctx echo.Context, params ListAuditLogsParams) error
@@ -525,6 +802,12 @@ type ServerInterface interface {
 	// RevokeSession End a session
 	// (DELETE /api/admin/sessions/{id})
 	RevokeSession(ctx echo.Context, id ID) error
+	// ListSigningKeys List signing keys
+	// (GET /api/admin/signing-keys)
+	ListSigningKeys(ctx echo.Context) error
+	// RotateSigningKey Add a signing key
+	// (POST /api/admin/signing-keys/rotate)
+	RotateSigningKey(ctx echo.Context) error
 	// RevokeUserSessions End all of a user's sessions
 	// (DELETE /api/admin/users/{id}/sessions)
 	RevokeUserSessions(ctx echo.Context, id ID) error
@@ -552,9 +835,27 @@ type ServerInterface interface {
 	// RevokeOwnSession End one of the caller's sessions
 	// (DELETE /api/auth/sessions/{id})
 	RevokeOwnSession(ctx echo.Context, id ID) error
+	// Verify Forward auth, for a proxy
+	// (GET /api/auth/verify)
+	Verify(ctx echo.Context, params VerifyParams) error
+	// GetRevocations Read every revocation in force
+	// (GET /api/revocations)
+	GetRevocations(ctx echo.Context) error
+	// StreamRevocations Follow revocations live
+	// (GET /api/revocations/stream)
+	StreamRevocations(ctx echo.Context, params StreamRevocationsParams) error
 	// GetHealth Ask whether the process is alive
 	// (GET /healthz)
 	GetHealth(ctx echo.Context) error
+	// OauthIntrospect Ask whether an access token is good (RFC 7662)
+	// (POST /oauth/introspect)
+	OauthIntrospect(ctx echo.Context) error
+	// OauthRevoke Revoke a token (RFC 7009)
+	// (POST /oauth/revoke)
+	OauthRevoke(ctx echo.Context) error
+	// OauthToken Get a token (RFC 6749)
+	// (POST /oauth/token)
+	OauthToken(ctx echo.Context) error
 	// GetOpenAPI Read this description
 	// (GET /openapi.yaml)
 	GetOpenAPI(ctx echo.Context) error
@@ -574,6 +875,81 @@ func (w *ServerInterfaceWrapper) GetJWKS(ctx echo.Context) error {
 
 	// Invoke the callback with all the unmarshaled arguments
 	err = w.Handler.GetJWKS(ctx)
+	return err
+}
+
+// GetAuthorizationServer converts echo context to params.
+func (w *ServerInterfaceWrapper) GetAuthorizationServer(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.GetAuthorizationServer(ctx)
+	return err
+}
+
+// GetOpenIDConfiguration converts echo context to params.
+func (w *ServerInterfaceWrapper) GetOpenIDConfiguration(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.GetOpenIDConfiguration(ctx)
+	return err
+}
+
+// ListAPIKeys converts echo context to params.
+func (w *ServerInterfaceWrapper) ListAPIKeys(ctx echo.Context) error {
+	var err error
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ListAPIKeysParams
+	// ------------- Optional query parameter "page" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "page", ctx.QueryParams(), &params.Page, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter page: %s", err))
+	}
+
+	// ------------- Optional query parameter "per_page" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "per_page", ctx.QueryParams(), &params.PerPage, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter per_page: %s", err))
+	}
+
+	// ------------- Optional query parameter "cursor" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "cursor", ctx.QueryParams(), &params.Cursor, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter cursor: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ListAPIKeys(ctx, params)
+	return err
+}
+
+// CreateAPIKey converts echo context to params.
+func (w *ServerInterfaceWrapper) CreateAPIKey(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.CreateAPIKey(ctx)
+	return err
+}
+
+// RevokeAPIKey converts echo context to params.
+func (w *ServerInterfaceWrapper) RevokeAPIKey(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", ctx.Param("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter id: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.RevokeAPIKey(ctx, id)
 	return err
 }
 
@@ -713,6 +1089,24 @@ func (w *ServerInterfaceWrapper) RevokeSession(ctx echo.Context) error {
 	return err
 }
 
+// ListSigningKeys converts echo context to params.
+func (w *ServerInterfaceWrapper) ListSigningKeys(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ListSigningKeys(ctx)
+	return err
+}
+
+// RotateSigningKey converts echo context to params.
+func (w *ServerInterfaceWrapper) RotateSigningKey(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.RotateSigningKey(ctx)
+	return err
+}
+
 // RevokeUserSessions converts echo context to params.
 func (w *ServerInterfaceWrapper) RevokeUserSessions(ctx echo.Context) error {
 	var err error
@@ -831,12 +1225,108 @@ func (w *ServerInterfaceWrapper) RevokeOwnSession(ctx echo.Context) error {
 	return err
 }
 
+// Verify converts echo context to params.
+func (w *ServerInterfaceWrapper) Verify(ctx echo.Context) error {
+	var err error
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params VerifyParams
+	// ------------- Optional query parameter "permission" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "permission", ctx.QueryParams(), &params.Permission, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter permission: %s", err))
+	}
+
+	// ------------- Optional query parameter "role" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "role", ctx.QueryParams(), &params.Role, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter role: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.Verify(ctx, params)
+	return err
+}
+
+// GetRevocations converts echo context to params.
+func (w *ServerInterfaceWrapper) GetRevocations(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.GetRevocations(ctx)
+	return err
+}
+
+// StreamRevocations converts echo context to params.
+func (w *ServerInterfaceWrapper) StreamRevocations(ctx echo.Context) error {
+	var err error
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params StreamRevocationsParams
+	// ------------- Optional query parameter "cursor" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "cursor", ctx.QueryParams(), &params.Cursor, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter cursor: %s", err))
+	}
+
+	headers := ctx.Request().Header
+	// ------------- Optional header parameter "Last-Event-ID" -------------
+	if valueList, found := headers[http.CanonicalHeaderKey("Last-Event-ID")]; found {
+		var LastEventID string
+		n := len(valueList)
+		if n != 1 {
+			return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Expected one value for Last-Event-ID, got %d", n))
+		}
+
+		err = runtime.BindStyledParameterWithOptions("simple", "Last-Event-ID", valueList[0], &LastEventID, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""})
+		if err != nil {
+			return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter Last-Event-ID: %s", err))
+		}
+
+		params.LastEventID = LastEventID
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.StreamRevocations(ctx, params)
+	return err
+}
+
 // GetHealth converts echo context to params.
 func (w *ServerInterfaceWrapper) GetHealth(ctx echo.Context) error {
 	var err error
 
 	// Invoke the callback with all the unmarshaled arguments
 	err = w.Handler.GetHealth(ctx)
+	return err
+}
+
+// OauthIntrospect converts echo context to params.
+func (w *ServerInterfaceWrapper) OauthIntrospect(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.OauthIntrospect(ctx)
+	return err
+}
+
+// OauthRevoke converts echo context to params.
+func (w *ServerInterfaceWrapper) OauthRevoke(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.OauthRevoke(ctx)
+	return err
+}
+
+// OauthToken converts echo context to params.
+func (w *ServerInterfaceWrapper) OauthToken(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.OauthToken(ctx)
 	return err
 }
 
@@ -917,6 +1407,19 @@ func RegisterHandlersWithOptions(router EchoRouter, si ServerInterface, options 
 	router.DELETE(options.BaseURL+"/api/admin/sessions/:id", wrapper.RevokeSession, options.OperationMiddlewares["revokeSession"]...)
 	router.DELETE(options.BaseURL+"/api/admin/users/:id/sessions", wrapper.RevokeUserSessions, options.OperationMiddlewares["revokeUserSessions"]...)
 	router.GET(options.BaseURL+"/api/admin/audit-logs", wrapper.ListAuditLogs, options.OperationMiddlewares["listAuditLogs"]...)
+	router.GET(options.BaseURL+"/api/admin/api-keys", wrapper.ListAPIKeys, options.OperationMiddlewares["listAPIKeys"]...)
+	router.POST(options.BaseURL+"/api/admin/api-keys", wrapper.CreateAPIKey, options.OperationMiddlewares["createAPIKey"]...)
+	router.DELETE(options.BaseURL+"/api/admin/api-keys/:id", wrapper.RevokeAPIKey, options.OperationMiddlewares["revokeAPIKey"]...)
+	router.GET(options.BaseURL+"/api/admin/signing-keys", wrapper.ListSigningKeys, options.OperationMiddlewares["listSigningKeys"]...)
+	router.POST(options.BaseURL+"/api/admin/signing-keys/rotate", wrapper.RotateSigningKey, options.OperationMiddlewares["rotateSigningKey"]...)
+	router.GET(options.BaseURL+"/api/auth/verify", wrapper.Verify, options.OperationMiddlewares["verify"]...)
+	router.GET(options.BaseURL+"/api/revocations", wrapper.GetRevocations, options.OperationMiddlewares["getRevocations"]...)
+	router.GET(options.BaseURL+"/api/revocations/stream", wrapper.StreamRevocations, options.OperationMiddlewares["streamRevocations"]...)
+	router.POST(options.BaseURL+"/oauth/token", wrapper.OauthToken, options.OperationMiddlewares["oauthToken"]...)
+	router.POST(options.BaseURL+"/oauth/introspect", wrapper.OauthIntrospect, options.OperationMiddlewares["oauthIntrospect"]...)
+	router.POST(options.BaseURL+"/oauth/revoke", wrapper.OauthRevoke, options.OperationMiddlewares["oauthRevoke"]...)
+	router.GET(options.BaseURL+"/.well-known/oauth-authorization-server", wrapper.GetAuthorizationServer, options.OperationMiddlewares["getAuthorizationServer"]...)
+	router.GET(options.BaseURL+"/.well-known/openid-configuration", wrapper.GetOpenIDConfiguration, options.OperationMiddlewares["getOpenIDConfiguration"]...)
 	router.GET(options.BaseURL+"/.well-known/jwks.json", wrapper.GetJWKS, options.OperationMiddlewares["getJWKS"]...)
 	router.GET(options.BaseURL+"/healthz", wrapper.GetHealth, options.OperationMiddlewares["getHealth"]...)
 	router.GET(options.BaseURL+"/readyz", wrapper.GetReadiness, options.OperationMiddlewares["getReadiness"]...)
