@@ -2,6 +2,7 @@ package config
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -141,5 +142,15 @@ func TestSettingsMaskSecrets(t *testing.T) {
 		if strings.Contains(s.Value, hidden) || s.Key == "database.url" && s.Value != "mysql://u@db:3306/k" {
 			t.Errorf("shown as %+v", s)
 		}
+	}
+}
+
+func TestALegacyEncodingIsRefused(t *testing.T) {
+	path := filepath.Join(t.TempDir(), ".env")
+	if err := os.WriteFile(path, []byte("KEYTURN_BOOTSTRAP_USERNAME=ren\xe9\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Load(Sources{DotEnv: path}); err == nil || !strings.Contains(err.Error(), "save it as UTF-8") {
+		t.Errorf("got %v", err)
 	}
 }

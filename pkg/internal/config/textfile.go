@@ -10,6 +10,7 @@ import (
 	"os"
 	"strings"
 	"unicode/utf16"
+	"unicode/utf8"
 )
 
 const maxFileSize = 1 << 20
@@ -25,6 +26,9 @@ func readText(path string) (string, error) {
 	text := decodeText(data)
 	if strings.Contains(text, "\x00") {
 		return "", errors.New("is not text; save it as UTF-8")
+	}
+	if !utf8.ValidString(text) { // a guess at the code page could change a password
+		return "", errors.New("is in a legacy encoding; save it as UTF-8")
 	}
 	return newlines.Replace(text), nil
 }
