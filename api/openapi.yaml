@@ -42,7 +42,7 @@ paths:
       operationId: refresh
       tags: [Signing in]
       summary: Trade a refresh token for new tokens
-      description: Keep the refresh token of the reply in place of the one that you sent.
+      description: Keep the refresh token of the reply in place of the one that you sent. With no body it takes the cookie, which needs an allowed `Origin` and `X-CSRF-Token`.
       security: []
       requestBody:
         content: {application/json: {schema: {$ref: "#/components/schemas/RefreshRequest"}}}
@@ -55,7 +55,7 @@ paths:
       operationId: logout
       tags: [Signing in]
       summary: End this session
-      description: Takes a refresh token or an access token, even an expired one. It succeeds on a session that is already over.
+      description: Takes a refresh token, an access token (even an expired one), or the cookie from an allowed `Origin`. It succeeds on a session that is already over.
       security: [{}, {bearer: []}]
       requestBody:
         content: {application/json: {schema: {$ref: "#/components/schemas/RefreshRequest"}}}
@@ -63,12 +63,24 @@ paths:
         "200": {$ref: "#/components/responses/Revoked"}
         default: {$ref: "#/components/responses/Error"}
 
+  /api/auth/csrf:
+    get:
+      operationId: getCSRFToken
+      tags: [Signing in]
+      summary: Get the CSRF token of the cookie's session
+      security: []
+      responses:
+        "200":
+          description: The token. It is new at each login.
+          content: {application/json: {schema: {$ref: "#/components/schemas/CSRF"}}}
+        default: {$ref: "#/components/responses/Error"}
+
   /api/auth/session:
     get:
       operationId: getSessionStatus
       tags: [Own sessions]
       summary: Ask whether the caller is signed in
-      description: Answers 200 with any credential or none. Asking is not activity.
+      description: Answers 200 to an access token, the cookie or neither. Asking is not activity.
       security: [{}, {bearer: []}]
       responses:
         "200":
@@ -567,6 +579,18 @@ components:
         username: {type: string, description: A username or an email address.}
         password: {type: string, description: "At most 1,024 bytes."}
         remember: {type: boolean, description: "Keep the session for `sessions.remember_for`, idle or not."}
+        transport: {$ref: "#/components/schemas/Transport"}
+
+    Transport:
+      type: string
+      enum: [body, cookie]
+      description: Where the refresh token goes; `body` unless given. `cookie` needs an allowed `Origin`.
+
+    CSRF:
+      type: object
+      required: [csrf_token]
+      properties:
+        csrf_token: {type: string, description: Send it as `X-CSRF-Token`.}
 
     RefreshRequest:
       type: object
@@ -583,7 +607,8 @@ components:
       required: [access_token, token_type, expires_in, user, session]
       properties:
         access_token: {type: string}
-        refresh_token: {type: string}
+        refresh_token: {type: string, description: Absent when it goes into the cookie.}
+        csrf_token: {type: string, description: Only with the cookie.}
         token_type: {type: string, example: bearer}
         expires_in: {type: integer, format: int64, description: Seconds until the access token expires.}
         user: {$ref: "#/components/schemas/Profile"}

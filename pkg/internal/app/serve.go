@@ -8,6 +8,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/account"
 	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/site"
 )
 
 // FirstAdmin is the super_admin that Start made.
@@ -44,7 +45,7 @@ func (a *App) Start(ctx context.Context) (*FirstAdmin, error) {
 // Handler returns the HTTP interface.
 func (a *App) Handler() http.Handler {
 	api := &httpapi.API{
-		Issuer:         a.Issuer,
+		Site:           a.site(),
 		TrustedProxies: a.Config.TrustedProxies,
 		Log:            a.Log,
 		Now:            a.Now,
@@ -62,6 +63,15 @@ func (a *App) Handler() http.Handler {
 		Tokens:      a.Tokens,
 	}
 	return api.Handler()
+}
+
+func (a *App) site() site.Site {
+	modes := map[string]http.SameSite{"lax": http.SameSiteLaxMode, "strict": http.SameSiteStrictMode, "none": http.SameSiteNoneMode}
+	s := site.Site{Issuer: a.Issuer, SameSite: modes[a.Config.Cookies.SameSite]}
+	for _, origin := range a.Config.CORS.AllowedOrigins {
+		s.AllowedOrigins = append(s.AllowedOrigins, model.Origin(origin))
+	}
+	return s
 }
 
 // ready needs no query of its own: a fresh view of the revocations shows that

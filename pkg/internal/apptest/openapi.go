@@ -30,7 +30,7 @@ var Spec = sync.OnceValue(func() *openapi3.T {
 // conforms checks a reply against its operation. A JSON reply that has no
 // operation must be the error envelope.
 func conforms(req *http.Request, reply *Reply) error {
-	if req.Method == http.MethodHead {
+	if req.Method == http.MethodHead || reply.Status == http.StatusNoContent && req.Method == http.MethodOptions {
 		return nil
 	}
 	operation := findOperation(req)

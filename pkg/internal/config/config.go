@@ -23,6 +23,8 @@ type Config struct {
 	Tokens    Tokens    `key:"tokens"`
 	Keys      Keys      `key:"keys"`
 	Sessions  Sessions  `key:"sessions"`
+	CORS      CORS      `key:"cors"`
+	Cookies   Cookies   `key:"cookies"`
 	Passwords Passwords `key:"passwords"`
 	Audit     Audit     `key:"audit"`
 	Log       Log       `key:"log"`
@@ -70,6 +72,16 @@ type Sessions struct {
 	RememberFor     time.Duration `key:"remember_for" default:"30d"`
 	BindUserAgent   bool          `key:"bind_user_agent" default:"false"`
 	BindIP          bool          `key:"bind_ip" default:"false"`
+}
+
+// CORS lists the apps that may call from a browser.
+type CORS struct {
+	AllowedOrigins []string `key:"allowed_origins"`
+}
+
+// Cookies shapes the session cookies.
+type Cookies struct {
+	SameSite string `key:"same_site" default:"lax"`
 }
 
 // Passwords sets the cost of hashing and the size of its pool.

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
 
 // rules is the vocabulary of check.
@@ -66,4 +68,8 @@ func isBaseURL(text string) bool {
 	return err == nil && (strings.HasPrefix(text, "http://") || strings.HasPrefix(text, "https://")) &&
 		u.Hostname() != "" && (u.Port() == "" || isPort(u.Port())) &&
 		u.User == nil && !strings.ContainsAny(text, "?# ")
+}
+
+func isNotOrigin(text string) bool {
+	return model.Origin(text) == "" || strings.Count(strings.TrimSuffix(text, "/"), "/") != 2 || strings.ContainsAny(text, "?#")
 }

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -47,6 +48,11 @@ func (c *Config) check() problems {
 	r.positive("sessions.idle_timeout", c.Sessions.IdleTimeout)
 	r.positive("sessions.absolute_timeout", c.Sessions.AbsoluteTimeout)
 	r.positive("sessions.remember_for", c.Sessions.RememberFor)
+
+	r.require("cors.allowed_origins", !strings.Contains(strings.Join(c.CORS.AllowedOrigins, ""), "*"), "cannot have a wildcard, since requests carry credentials; list each origin, like https://app.example.com")
+	r.require("cors.allowed_origins", !slices.ContainsFunc(c.CORS.AllowedOrigins, isNotOrigin), "must be origins with a scheme and no path, like https://app.example.com")
+	r.oneOf("cookies.same_site", c.Cookies.SameSite, "lax", "strict", "none")
+	r.require("cookies.same_site", c.Cookies.SameSite != "none" || strings.HasPrefix(c.Issuer, "https://"), "can be none only with an https issuer; browsers drop such a cookie over http")
 
 	// The password package owns the real Argon2 bounds.
 	r.atLeast("passwords.argon2_memory_kib", c.Passwords.Argon2MemoryKiB, 1)

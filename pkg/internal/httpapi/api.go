@@ -5,7 +5,6 @@ import (
 	"log/slog"
 	"net/http"
 	"net/netip"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -20,12 +19,13 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/oauth"
 	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
+	"github.com/keyturn-auth/keyturn/pkg/internal/site"
 	"github.com/keyturn-auth/keyturn/pkg/internal/token"
 )
 
 // API holds what the handlers call.
 type API struct {
-	Issuer         string
+	Site           site.Site
 	TrustedProxies []netip.Prefix
 	Log            *slog.Logger
 	Now            clock.Clock
@@ -48,7 +48,7 @@ type API struct {
 // Handler returns every route, inside the frame.
 func (a *API) Handler() http.Handler {
 	e := echo.New()
-	e.Use(a.frame)
+	e.Use(a.frame, a.preflight)
 	for _, r := range a.routes() {
 		switch r.method {
 		case anyMethod:
@@ -61,8 +61,6 @@ func (a *API) Handler() http.Handler {
 	}
 	return e
 }
-
-func (a *API) https() bool { return strings.HasPrefix(a.Issuer, "https://") }
 
 // NewServer returns a server that no slow or silent client can tie up.
 func NewServer(handler http.Handler, log *slog.Logger) *http.Server {

@@ -15,11 +15,11 @@ func (a *API) GetAuthorizationServer(c echo.Context) error {
 	withSecret := []string{"client_secret_basic", "client_secret_post"}
 	orPublic := append([]string{"none"}, withSecret...)
 	return replyOK(c, oapi.Discovery{
-		Issuer:                 a.Issuer,
-		JwksURI:                a.Issuer + "/.well-known/jwks.json",
-		TokenEndpoint:          a.Issuer + "/oauth/token",
-		IntrospectionEndpoint:  a.Issuer + "/oauth/introspect",
-		RevocationEndpoint:     a.Issuer + "/oauth/revoke",
+		Issuer:                 a.Site.Issuer,
+		JwksURI:                a.Site.Issuer + "/.well-known/jwks.json",
+		TokenEndpoint:          a.Site.Issuer + "/oauth/token",
+		IntrospectionEndpoint:  a.Site.Issuer + "/oauth/introspect",
+		RevocationEndpoint:     a.Site.Issuer + "/oauth/revoke",
 		GrantTypesSupported:    []string{"client_credentials", "refresh_token"},
 		ResponseTypesSupported: []string{},
 		SubjectTypesSupported:  []string{"public"},

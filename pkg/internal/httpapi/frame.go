@@ -45,6 +45,7 @@ func (a *API) frame(next echo.HandlerFunc) echo.HandlerFunc {
 		defer cancel()
 		c := &call{Context: ec, ctx: ctx, actor: model.Anonymous(a.client(ec.Request()))}
 		a.standardHeaders(c)
+		a.allowOrigin(c)
 
 		var failure *model.Error
 		if err := run(c, next); err != nil {
@@ -101,7 +102,7 @@ func (a *API) standardHeaders(c *call) {
 	h.Set("Referrer-Policy", "no-referrer")
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("X-Frame-Options", "DENY")
-	if a.https() {
+	if a.Site.Secure() {
 		h.Set("Strict-Transport-Security", "max-age=31536000")
 	}
 }

@@ -24,6 +24,7 @@ func (a *API) routes() []route {
 		{"POST", "/api/auth/refresh", anyone, h.Refresh},
 		{"POST", "/api/auth/logout", anyone, h.Logout},
 		{"GET", "/api/auth/session", anyone, h.GetSessionStatus},
+		{"GET", "/api/auth/csrf", anyone, h.GetCSRFToken},
 
 		{"GET", "/api/auth/sessions", aUser, h.ListOwnSessions},
 		{"DELETE", "/api/auth/sessions/:id", aUser, h.RevokeOwnSession},

@@ -26,6 +26,9 @@ func (a *API) GetSessionStatus(c echo.Context) error {
 }
 
 func (a *API) callersSession(c *call) (session.Standing, error) {
+	if cookie := a.refreshCookie(c); cookie != "" && bearerToken(c) == "" {
+		return a.Sessions.Peek(c.ctx, cookie)
+	}
 	if err := a.authenticate(c); err != nil {
 		return session.Standing{}, err
 	}

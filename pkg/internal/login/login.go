@@ -28,6 +28,7 @@ type Request struct {
 	Name     string // a username or an email address, as typed
 	Password string
 	Remember bool
+	Replaces string // see session.Proof
 }
 
 func (r Request) validate() error {
@@ -72,7 +73,7 @@ func (s *Service) Login(ctx context.Context, client model.Client, req Request) (
 		if refused != nil {
 			return recordFailure(tx, client, user.ID, refused.reason)
 		}
-		standing, err = s.Sessions.Start(tx, current, client, session.Proof{Methods: []string{"pwd"}, Remember: req.Remember})
+		standing, err = s.Sessions.Start(tx, current, client, session.Proof{Methods: []string{"pwd"}, Remember: req.Remember, Replaces: req.Replaces})
 		return err
 	})
 	if err != nil {

@@ -85,18 +85,20 @@ func (s *Service) LogoutByToken(ctx context.Context, client model.Client, refres
 	if !ok {
 		return 0, errNotOurs
 	}
-	return s.counting(ctx, func(tx *store.Tx) (int, error) {
-		session, err := tx.Session(c.sessionID.String())
-		switch {
-		case errors.Is(err, store.ErrNotFound):
-			return 0, nil
-		case err != nil:
-			return 0, err
-		case !c.opens(session):
-			return 0, errNotOurs
-		}
-		return s.end(tx, model.AsUser(session.UserID, client), model.EndLogout, session.ID)
-	})
+	return s.counting(ctx, func(tx *store.Tx) (int, error) { return s.logout(tx, client, c) })
+}
+
+func (s *Service) logout(tx *store.Tx, client model.Client, c credential) (int, error) {
+	session, err := tx.Session(c.sessionID.String())
+	switch {
+	case errors.Is(err, store.ErrNotFound):
+		return 0, nil
+	case err != nil:
+		return 0, err
+	case !c.opens(session):
+		return 0, errNotOurs
+	}
+	return s.end(tx, model.AsUser(session.UserID, client), model.EndLogout, session.ID)
 }
 
 // RevokeOwn ends one of the actor's sessions. Another user's is not found.

@@ -23,6 +23,23 @@ func (s *Service) Current(ctx context.Context, actor model.Actor) (Standing, err
 	return s.standing(db, session)
 }
 
+// Peek is Current for a refresh token that a refresh would honour. It changes nothing.
+func (s *Service) Peek(ctx context.Context, refreshToken string) (Standing, error) {
+	c, ok := s.refreshTokens.decode(refreshToken)
+	if !ok {
+		return Standing{}, errNotOurs
+	}
+	now := s.Now()
+	st, err := s.Current(ctx, model.Actor{Type: model.ActorUser, SessionID: c.sessionID.String()})
+	if err != nil {
+		return Standing{}, err
+	}
+	if verdict, _ := s.policy.Decide(st.Session.Chain, c.generation, now, now); verdict == Reuse || !c.opens(st.Session) {
+		return Standing{}, errNotOurs
+	}
+	return st, nil
+}
+
 // ListOwn returns the actor's live sessions, newest first.
 func (s *Service) ListOwn(ctx context.Context, actor model.Actor, req model.PageRequest) (model.Page[model.SessionView], error) {
 	if err := actor.RequireUser(); err != nil {

@@ -42,11 +42,17 @@ type Service struct {
 	Parts
 	policy        Policy
 	refreshTokens codec
+	csrf          vault.MAC
 }
 
 // New returns a Service.
 func New(parts Parts, policy Policy) *Service {
-	return &Service{Parts: parts, policy: policy, refreshTokens: codec{RefreshPrefix, parts.Vault.MAC("refresh tokens")}}
+	return &Service{
+		Parts:         parts,
+		policy:        policy,
+		refreshTokens: codec{RefreshPrefix, parts.Vault.MAC("refresh tokens")},
+		csrf:          parts.Vault.MAC("csrf tokens"),
+	}
 }
 
 // MaxPerUser is how many sessions a user may have; 0 is no limit.

@@ -15,6 +15,10 @@ import (
 type Proof struct {
 	Methods  []string // "amr" values (RFC 8176)
 	Remember bool
+
+	// Replaces is the token in the cookie that the new session will overwrite.
+	// Its session ends first, so that it does not push out another device's.
+	Replaces string
 }
 
 // Start opens a session for a user who has proved who they are. The caller
@@ -25,6 +29,11 @@ func (s *Service) Start(tx *store.Tx, user *model.User, client model.Client, pro
 	grant, err := s.Roles.Grant(tx.Reader, user.Role)
 	if err != nil {
 		return Standing{}, err
+	}
+	if c, ok := s.refreshTokens.decode(proof.Replaces); ok {
+		if _, err := s.logout(tx, client, c); model.IsFault(err) {
+			return Standing{}, err
+		}
 	}
 	if err := s.makeRoom(tx, actor); err != nil {
 		return Standing{}, err

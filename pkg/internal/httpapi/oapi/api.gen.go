@@ -274,6 +274,24 @@ func (e SigningKeyListSigningKeysStatus) Valid() bool {
 	}
 }
 
+// Defines values for Transport.
+const (
+	TransportBody   Transport = "body"
+	TransportCookie Transport = "cookie"
+)
+
+// Valid indicates whether the value is a known member of the Transport enum.
+func (e Transport) Valid() bool {
+	switch e {
+	case TransportBody:
+		return true
+	case TransportCookie:
+		return true
+	default:
+		return false
+	}
+}
+
 // APIKey defines model for APIKey.
 type APIKey struct {
 	ClientID string `json:"client_id"`
@@ -341,6 +359,12 @@ type AuditLogList struct {
 
 // AuditValues defines model for AuditValues.
 type AuditValues = json.RawMessage
+
+// CSRF defines model for CSRF.
+type CSRF struct {
+	// CsrfToken Send it as `X-CSRF-Token`.
+	CsrfToken string `json:"csrf_token"`
+}
 
 // Discovery defines model for Discovery.
 type Discovery struct {
@@ -427,6 +451,9 @@ type LoginRequest struct {
 
 	// Remember Keep the session for `sessions.remember_for`, idle or not.
 	Remember bool `json:"remember,omitempty"`
+
+	// Transport Where the refresh token goes; `body` unless given. `cookie` needs an allowed `Origin`.
+	Transport Transport `json:"transport,omitempty"`
 
 	// Username A username or an email address.
 	Username string `json:"username"`
@@ -595,8 +622,13 @@ type Status struct {
 type Tokens struct {
 	AccessToken string `json:"access_token"`
 
+	// CsrfToken Only with the cookie.
+	CsrfToken string `json:"csrf_token,omitempty"`
+
 	// ExpiresIn Seconds until the access token expires.
-	ExpiresIn    int64        `json:"expires_in"`
+	ExpiresIn int64 `json:"expires_in"`
+
+	// RefreshToken Absent when it goes into the cookie.
 	RefreshToken string       `json:"refresh_token,omitempty"`
 	Session      SessionTimes `json:"session"`
 
@@ -604,6 +636,9 @@ type Tokens struct {
 	TokenType string  `json:"token_type"`
 	User      Profile `json:"user"`
 }
+
+// Transport Where the refresh token goes; `body` unless given. `cookie` needs an allowed `Origin`.
+type Transport string
 
 // ActorID defines model for ActorID.
 type ActorID = string
@@ -811,6 +846,9 @@ type ServerInterface interface {
 	// RevokeUserSessions End all of a user's sessions
 	// (DELETE /api/admin/users/{id}/sessions)
 	RevokeUserSessions(ctx echo.Context, id ID) error
+	// GetCSRFToken Get the CSRF token of the cookie's session
+	// (GET /api/auth/csrf)
+	GetCSRFToken(ctx echo.Context) error
 	// Login Sign in with a password
 	// (POST /api/auth/login)
 	Login(ctx echo.Context) error
@@ -1123,6 +1161,15 @@ func (w *ServerInterfaceWrapper) RevokeUserSessions(ctx echo.Context) error {
 	return err
 }
 
+// GetCSRFToken converts echo context to params.
+func (w *ServerInterfaceWrapper) GetCSRFToken(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.GetCSRFToken(ctx)
+	return err
+}
+
 // Login converts echo context to params.
 func (w *ServerInterfaceWrapper) Login(ctx echo.Context) error {
 	var err error
@@ -1398,6 +1445,7 @@ func RegisterHandlersWithOptions(router EchoRouter, si ServerInterface, options 
 	router.POST(options.BaseURL+"/api/auth/login", wrapper.Login, options.OperationMiddlewares["login"]...)
 	router.POST(options.BaseURL+"/api/auth/refresh", wrapper.Refresh, options.OperationMiddlewares["refresh"]...)
 	router.POST(options.BaseURL+"/api/auth/logout", wrapper.Logout, options.OperationMiddlewares["logout"]...)
+	router.GET(options.BaseURL+"/api/auth/csrf", wrapper.GetCSRFToken, options.OperationMiddlewares["getCSRFToken"]...)
 	router.GET(options.BaseURL+"/api/auth/session", wrapper.GetSessionStatus, options.OperationMiddlewares["getSessionStatus"]...)
 	router.GET(options.BaseURL+"/api/auth/sessions", wrapper.ListOwnSessions, options.OperationMiddlewares["listOwnSessions"]...)
 	router.DELETE(options.BaseURL+"/api/auth/sessions/:id", wrapper.RevokeOwnSession, options.OperationMiddlewares["revokeOwnSession"]...)
