@@ -279,7 +279,7 @@ paths:
       operationId: verify
       tags: [Backends]
       summary: Forward auth, for a proxy
-      description: Takes any method, and makes no query. Every permission and role that is named is required.
+      description: Takes any method and any path below this one, and makes no query. Every permission and role that is named is required.
       security: [{bearer: []}]
       parameters:
         - {name: permission, in: query, description: May be repeated or comma-separated., schema: {type: string}}

@@ -55,6 +55,7 @@ func TestSessionCommands(t *testing.T) {
 func TestMistakesAreNamed(t *testing.T) {
 	t.Parallel()
 	in := newInstall(t, testdb.SQLite(t), quick...)
+	in.fails("there is no database", "sessions", "revoke", "--all")
 	in.pipe(Password, "users", "create", "root", "--role", "super_admin", "--password-stdin")
 	in.fails("did you mean `keyturn users list`", "users", "lst")
 	in.fails("usage: keyturn users set-role NAME ROLE", "users", "set-role", "root")
@@ -104,7 +105,7 @@ func TestKeyCommands(t *testing.T) {
 		in.run("keys", "rotate", "--set", "tokens.algorithm=EdDSA", "--json").Has("signing_keys.0.algorithm", "EdDSA")
 		in.run("keys", "list").Contains("next").Contains("signing")
 		in.Me(tokens).OK()
-		in.run("keys", "rotate", "--now", "--json").Has("signing_keys.#", 1)
+		in.run("keys", "rotate", "--now", "--json").Has("signing_keys.#", 1).Has("signing_keys.0.algorithm", "EdDSA")
 		in.loses(tokens)
 		in.Me(in.Refresh(tokens.Refresh).Tokens()).OK()
 	}, quick...)

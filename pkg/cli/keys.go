@@ -77,8 +77,9 @@ func (p *program) keys() *cobra.Command {
 	var now bool
 	rotate := &cobra.Command{
 		Use: "rotate", Short: "Add a signing key, which signs once it has been published for keys.publish_ahead", Args: arguments(0, 0),
-		RunE: p.withApp(func(ctx context.Context, a *app.App, _ []string) error {
-			return p.printKeys(a.Keys.Rotate(ctx, model.Operator(), now))
+		RunE: p.withExistingApp(func(ctx context.Context, a *app.App, _ []string) error {
+			how := keyring.Rotation{Leaked: now, KeepAlgorithm: !a.Config.IsSet("tokens.algorithm")}
+			return p.printKeys(a.Keys.Rotate(ctx, model.Operator(), how))
 		}),
 	}
 	rotate.Flags().BoolVar(&now, "now", false, "for a leak: sign with it at once, and withdraw every other key with its tokens")

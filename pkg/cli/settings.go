@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -80,6 +82,23 @@ func (p *program) withApp(f func(ctx context.Context, a *app.App, args []string)
 	}
 }
 
+// withExistingApp is withApp for a command whose success on a new, empty
+// database would be taken for success on the real one.
+func (p *program) withExistingApp(f func(ctx context.Context, a *app.App, args []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		cfg, err := p.loadConfig()
+		if err != nil {
+			return err
+		}
+		if target, err := cfg.DatabaseTarget(); err == nil && target.MySQL == nil {
+			if _, err := os.Stat(target.SQLitePath); err != nil {
+				return fmt.Errorf("there is no database at %s; run this with the service's settings, in its folder", target.SQLitePath)
+			}
+		}
+		return p.withApp(f)(cmd, args)
+	}
+}
+
 func (p *program) configCheck() *cobra.Command {
 	return &cobra.Command{
 		Use: "check", Short: "Check the settings, and show each with its source", Args: arguments(0, 0),
@@ -93,13 +112,13 @@ func (p *program) configCheck() *cobra.Command {
 			}
 			settings := cfg.Settings()
 			if p.json {
-				return p.printJSON(map[string]any{"valid": true, "settings": settings})
+				return p.printJSON(map[string]any{"valid": true, "settings": settings, "warnings": cfg.Warnings()})
 			}
 			table := p.table("KEY", "VALUE", "SOURCE")
 			for _, s := range settings {
 				table.row(s.Key, cmp.Or(s.Value, "-"), s.Source)
 			}
-			return errors.Join(table.Flush(), p.say("The settings are valid."))
+			return errors.Join(table.Flush(), p.say("The settings are valid.%s", strings.Join(append([]string{""}, cfg.Warnings()...), "\nWarning: ")))
 		},
 	}
 }

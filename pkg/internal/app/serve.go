@@ -21,6 +21,9 @@ type FirstAdmin struct {
 // the first administrator, whom it returns. That comes last, so that no
 // failure can lose a generated password.
 func (a *App) Start(ctx context.Context) (*FirstAdmin, error) {
+	for _, warning := range a.Config.Warnings() {
+		a.Log.Warn(warning)
+	}
 	key, err := a.Keys.Start(ctx)
 	if err != nil {
 		return nil, err

@@ -1,5 +1,7 @@
 package config
 
+import "slices"
+
 const mask = "********"
 
 // Setting is one setting in a form that is safe to show.
@@ -31,4 +33,9 @@ func (c *Config) shown(f field) string {
 		return mask
 	}
 	return text
+}
+
+// IsSet reports whether any source gave the key a value.
+func (c *Config) IsSet(key string) bool {
+	return slices.ContainsFunc(c.Settings(), func(s Setting) bool { return s.Key == key && s.Source != "default" })
 }

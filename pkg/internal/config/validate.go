@@ -66,3 +66,16 @@ func (c *Config) check() problems {
 
 	return r.broken
 }
+
+// Warnings describes settings that work, but probably not as was meant.
+func (c *Config) Warnings() []string {
+	warnings := []string{}
+	if c.Tokens.AccessTTL >= c.Sessions.IdleTimeout {
+		warnings = append(warnings, "tokens.access_ttl is not shorter than sessions.idle_timeout, "+
+			"so a client that refreshes when its token expires finds its session over")
+	}
+	if c.Issuer == "" && c.Database.URL != "" && !strings.HasPrefix(c.Database.URL, "sqlite:") {
+		warnings = append(warnings, "issuer is not set, so replicas on other ports refuse each other's tokens")
+	}
+	return warnings
+}

@@ -52,7 +52,8 @@ func (a *API) Handler() http.Handler {
 	for _, r := range a.routes() {
 		switch r.method {
 		case anyMethod:
-			e.RouteNotFound(r.path, a.guarded(r)) // Echo's Any knows only the usual methods
+			e.RouteNotFound(r.path, a.guarded(r))      // Echo's Any knows only the usual methods
+			e.RouteNotFound(r.path+"/*", a.guarded(r)) // Envoy appends the client's path
 		case http.MethodGet:
 			e.Match([]string{http.MethodGet, http.MethodHead}, r.path, a.guarded(r))
 		default:

@@ -13,7 +13,7 @@ import (
 // they hold CSRF tokens. Nor is forward auth, where the 2xx of a preflight
 // would tell a proxy to let the request through.
 func shared(path string) bool {
-	return path != "/api/auth/verify" &&
+	return !strings.HasPrefix(path+"/", "/api/auth/verify/") &&
 		(strings.HasPrefix(path, "/api/") || strings.HasPrefix(path, "/oauth/") || strings.HasPrefix(path, "/.well-known/"))
 }
 

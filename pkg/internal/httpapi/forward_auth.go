@@ -3,6 +3,7 @@ package httpapi
 import (
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -31,6 +32,10 @@ func (a *API) verify(c echo.Context) error {
 	return c.NoContent(http.StatusOK)
 }
 
+// misspelt matches a name that was meant as a requirement. Other names pass,
+// because some proxies send the client's own query along.
+var misspelt = regexp.MustCompile(`(?i)^(perm(is|s?$)|roles?(\W|$))`)
+
 // meets reads the query itself. The usual parser drops what it cannot read,
 // and a dropped requirement would let everyone in.
 func meets(actor model.Actor, roles []string, rawQuery string) error {
@@ -38,6 +43,11 @@ func meets(actor model.Actor, roles []string, rawQuery string) error {
 	permissions, wantedRoles := splitAll(query["permission"]), splitAll(query["role"])
 	if err != nil || slices.Contains(permissions, "") || slices.Contains(wantedRoles, "") {
 		return model.Invalid("query", "must be well formed, with no empty permission or role")
+	}
+	for name := range query {
+		if name != "permission" && name != "role" && misspelt.MatchString(name) {
+			return model.Invalid("query", "must name its requirements as permission and role")
+		}
 	}
 	for _, role := range wantedRoles {
 		if !slices.Contains(roles, role) {

@@ -24,9 +24,12 @@ func TestForwardAuthTakesAnyMethodAndNamesTheUser(t *testing.T) {
 				[]string{tokens.UserID, "ren%C3%A9", "editor"})
 			s.Do(method, verify, nil).Expect(401)
 		}
+		s.Post(verify+"/orders/1", nil, tokens.Bearer()).OK()
+		s.Post(verify+"/orders/1", nil).Expect(401)
 		for query, want := range map[string]int{
 			"permission=content:write": 200, "role=viewer": 200, "page=2": 200, "permission=content:read,stats:read&role=editor": 200,
 			"permission=users:read": 403, "role=admin": 403, "permission=content:read&permission=users:read": 403, "permission=content:*": 403,
+			"roles=admin": 400, "Permissions=users:read": 400, "role[]=admin": 400, "permalink=x": 200,
 			"permission=": 400, "role=editor,": 400, "permission=users:read;x": 400, "permission=users%zzread": 400,
 		} {
 			s.Get(verify+"?"+query, tokens.Bearer()).Expect(want)

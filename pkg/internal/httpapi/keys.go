@@ -8,6 +8,7 @@ import (
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/apikey"
 	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi/oapi"
+	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
 
@@ -73,7 +74,7 @@ func (a *API) RotateSigningKey(c echo.Context) error {
 		return err
 	}
 	ctx, actor := caller(c)
-	keys, err := a.Keys.Rotate(ctx, actor, in.Now)
+	keys, err := a.Keys.Rotate(ctx, actor, keyring.Rotation{Leaked: in.Now})
 	if err != nil {
 		return err
 	}

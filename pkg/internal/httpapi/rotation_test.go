@@ -116,3 +116,10 @@ func TestReplacingTheSecretSignsNobodyOut(t *testing.T) {
 		s.Audited(audit.SecretReplaced, 1)
 	})
 }
+
+func TestUndoingAChangeOfAlgorithmCancelsIt(t *testing.T) {
+	Each(t, func(t *testing.T, s *Server) {
+		s.Replica(func(c *config.Config) { c.Tokens.Algorithm = "EdDSA" })
+		s.Replica().Get(jwks).Has("keys.#", 1).Has("keys.0.alg", "ES256")
+	})
+}

@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"time"
 
+	"github.com/keyturn-auth/keyturn/pkg/internal/access"
 	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/store"
@@ -18,6 +19,9 @@ import (
 func (r *Ring) Start(ctx context.Context) (added *model.SigningKey, err error) {
 	err = r.change(ctx, func(tx *store.Tx, ring keys) (err error) {
 		added = nil
+		if ring, err = r.dropAbandoned(tx, ring); err != nil {
+			return err
+		}
 		if len(ring) == 0 || !r.configured(ring[len(ring)-1]) {
 			added, err = r.add(tx, model.System(), ring, r.options.Algorithm, r.options.PublishAhead)
 		}
@@ -27,6 +31,22 @@ func (r *Ring) Start(ctx context.Context) (added *model.SigningKey, err error) {
 		return nil, err
 	}
 	return added, r.Maintain(ctx)
+}
+
+// dropAbandoned cancels a change of algorithm that was undone before its key
+// came close to signing.
+func (r *Ring) dropAbandoned(tx *store.Tx, ring keys) (keys, error) {
+	for last := len(ring) - 1; last > 0; last-- {
+		key := ring[last]
+		if key.Algorithm == r.options.Algorithm || key.SignsFrom.Before(tx.Now().Add(access.MaxLeeway)) {
+			break
+		}
+		if err := remove(tx, model.System(), key, audit.SigningKeyRetired); err != nil {
+			return nil, err
+		}
+		ring = ring[:last]
+	}
+	return ring, nil
 }
 
 func (r *Ring) configured(k Key) bool {

@@ -42,23 +42,35 @@ func (r *Ring) List(ctx context.Context, actor model.Actor) ([]Info, error) {
 	return infos, nil
 }
 
-// Rotate adds a key of the configured algorithm, which signs once it has been
-// published for long enough. With leaked, it signs at once, and every other
-// key is withdrawn with its tokens. Sessions go on either way.
-func (r *Ring) Rotate(ctx context.Context, actor model.Actor, leaked bool) ([]Info, error) {
+// Rotation says how to rotate.
+type Rotation struct {
+	// Leaked makes the new key sign at once, and withdraws every other key with
+	// its tokens. Otherwise it signs once it has been published for long enough.
+	Leaked bool
+
+	// KeepAlgorithm follows the newest key, and not this process's settings.
+	KeepAlgorithm bool
+}
+
+// Rotate adds a key. Sessions go on.
+func (r *Ring) Rotate(ctx context.Context, actor model.Actor, how Rotation) ([]Info, error) {
 	if err := actor.Require(model.KeysManage); err != nil {
 		return nil, err
 	}
 	err := r.change(ctx, func(tx *store.Tx, ring keys) error {
+		algorithm := r.options.Algorithm
+		if how.KeepAlgorithm && len(ring) > 0 {
+			algorithm = ring[len(ring)-1].Algorithm
+		}
 		switch {
-		case r.options.Algorithm == hs256 && r.holdsSharedSecret(ring, leaked):
+		case algorithm == hs256 && !r.hasNewSharedSecret(ring, how.Leaked):
 			return model.Errorf(model.Conflict, "An HS256 key is the setting tokens.hmac_secret. Give that a new value, and then rotate.")
-		case leaked:
-			return r.replace(tx, actor, ring)
+		case how.Leaked:
+			return r.replace(tx, actor, ring, algorithm)
 		case len(ring) >= maxKeys:
 			return model.Errorf(model.Conflict, "The ring is full at %d keys. Wait for one to retire, or withdraw them all with an immediate rotation.", maxKeys)
 		}
-		_, err := r.add(tx, actor, ring, r.options.Algorithm, r.options.PublishAhead)
+		_, err := r.add(tx, actor, ring, algorithm, r.options.PublishAhead)
 		return err
 	})
 	if err != nil {
@@ -67,20 +79,23 @@ func (r *Ring) Rotate(ctx context.Context, actor model.Actor, leaked bool) ([]In
 	return r.List(ctx, actor)
 }
 
-// holdsSharedSecret reports whether a rotation would bring back the secret that
-// it is meant to replace. After a leak that is the oldest key's: the newest may
-// be the replacement, which a start has already added.
-func (r *Ring) holdsSharedSecret(ring keys, leaked bool) bool {
-	if len(ring) == 0 {
+// hasNewSharedSecret reports whether the configured secret differs from the one
+// that a rotation is to replace. After a leak that is the ring's oldest: its
+// newest may be the replacement, which a start has already added.
+func (r *Ring) hasNewSharedSecret(ring keys, leaked bool) bool {
+	shared := slices.DeleteFunc(slices.Clone(ring), func(k Key) bool { return k.Algorithm != hs256 })
+	switch {
+	case r.options.Algorithm != hs256: // then no setting holds a checked secret
 		return false
+	case len(shared) == 0:
+		return true
+	case leaked:
+		return !r.configured(shared[0])
 	}
-	if leaked {
-		return r.configured(ring[0])
-	}
-	return r.configured(ring[len(ring)-1])
+	return !r.configured(shared[len(shared)-1])
 }
 
-func (r *Ring) replace(tx *store.Tx, actor model.Actor, ring keys) error {
+func (r *Ring) replace(tx *store.Tx, actor model.Actor, ring keys, algorithm string) error {
 	withdrawals := make([]model.Revocation, len(ring))
 	for i, key := range ring {
 		withdrawals[i] = model.Revocation{Kind: model.RevokeKey, Subject: key.ID}
@@ -94,6 +109,6 @@ func (r *Ring) replace(tx *store.Tx, actor model.Actor, ring keys) error {
 			return err
 		}
 	}
-	_, err := r.add(tx, actor, ring, r.options.Algorithm, 0)
+	_, err := r.add(tx, actor, ring, algorithm, 0)
 	return err
 }
