@@ -13,6 +13,7 @@ servers:
   - url: /
 tags:
   - {name: Signing in, description: "Login, refresh and logout."}
+  - {name: Registration and reset, description: What works by mail.}
   - {name: Own sessions, description: The caller's sessions.}
   - {name: Own account, description: The caller's account.}
   - {name: Sessions, description: Everyone's sessions.}
@@ -33,6 +34,20 @@ paths:
       requestBody:
         required: true
         content: {application/json: {schema: {$ref: "#/components/schemas/LoginRequest"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Tokens"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/login/totp:
+    post:
+      operationId: loginTOTP
+      tags: [Signing in]
+      summary: Give the second factor
+      description: Follows an answer of `MFA_REQUIRED`, within five minutes.
+      security: []
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/SecondFactor"}}}
       responses:
         "200": {$ref: "#/components/responses/Tokens"}
         default: {$ref: "#/components/responses/Error"}
@@ -73,6 +88,79 @@ paths:
         "200":
           description: The token. It is new at each login.
           content: {application/json: {schema: {$ref: "#/components/schemas/CSRF"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/register:
+    post:
+      operationId: register
+      tags: [Registration and reset]
+      summary: Make an account
+      description: In `open` mode it signs the user in. In `verify` mode it answers 202, whether or not the address is taken.
+      security: []
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Registration"}}}
+      responses:
+        "201": {$ref: "#/components/responses/Tokens"}
+        "202": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/verify-email:
+    post:
+      operationId: verifyEmail
+      tags: [Registration and reset]
+      summary: Follow the link of a registration or a new address
+      description: A registration's link signs the user in, and a `password` given here replaces the registered one.
+      security: []
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/LinkRequest"}}}
+      responses:
+        "200":
+          description: Tokens for a registration, and a status for a new address.
+          content: {application/json: {schema: {anyOf: [{$ref: "#/components/schemas/Tokens"}, {$ref: "#/components/schemas/Status"}]}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/resend-verification:
+    post:
+      operationId: resendVerification
+      tags: [Registration and reset]
+      summary: Ask for a registration's link again
+      description: Every address gets the same answer.
+      security: []
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/MailRequest"}}}
+      responses:
+        "202": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/forgot-password:
+    post:
+      operationId: forgotPassword
+      tags: [Registration and reset]
+      summary: Ask for a reset link
+      description: Every address gets the same answer.
+      security: []
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/MailRequest"}}}
+      responses:
+        "202": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/reset-password:
+    post:
+      operationId: resetPassword
+      tags: [Registration and reset]
+      summary: Follow the link of a reset or an invitation
+      description: Ends every session and signs the user in. With TOTP on it sets the password and answers `MFA_REQUIRED`.
+      security: []
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/LinkRequest"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Tokens"}
         default: {$ref: "#/components/responses/Error"}
 
   /api/auth/session:
@@ -134,6 +222,94 @@ paths:
       security: [{bearer: []}]
       responses:
         "200": {$ref: "#/components/responses/Profile"}
+        default: {$ref: "#/components/responses/Error"}
+    patch:
+      operationId: updateMe
+      tags: [Own account]
+      summary: Edit the caller's profile
+      description: A new address needs the password, and counts once its mailed link is followed.
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/ProfileEdit"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Profile"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/password:
+    post:
+      operationId: changePassword
+      tags: [Own account]
+      summary: Change the password
+      description: Ends the caller's other sessions.
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/PasswordChange"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/totp/enroll:
+    post:
+      operationId: enrollTOTP
+      tags: [Own account]
+      summary: Start enrolling an authenticator
+      description: Takes `password`.
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Factors"}}}
+      responses:
+        "200":
+          description: What the authenticator needs.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Enrolment"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/totp/confirm:
+    post:
+      operationId: confirmTOTP
+      tags: [Own account]
+      summary: Turn TOTP on
+      description: Takes `code`.
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Factors"}}}
+      responses:
+        "200":
+          description: The recovery codes, for the only time.
+          content: {application/json: {schema: {$ref: "#/components/schemas/RecoveryCodes"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/totp/disable:
+    post:
+      operationId: disableTOTP
+      tags: [Own account]
+      summary: Turn TOTP off
+      description: Takes `password` and `code`.
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Factors"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/auth/totp/recovery-codes:
+    post:
+      operationId: renewRecoveryCodes
+      tags: [Own account]
+      summary: Replace the recovery codes
+      description: Takes `password` and `code`.
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Factors"}}}
+      responses:
+        "200":
+          description: The new codes, for the only time.
+          content: {application/json: {schema: {$ref: "#/components/schemas/RecoveryCodes"}}}
         default: {$ref: "#/components/responses/Error"}
 
   /api/admin/sessions:
@@ -616,7 +792,7 @@ components:
 
     Profile:
       type: object
-      required: [id, username, email, display_name, role, permissions]
+      required: [id, username, email, email_verified, display_name, role, permissions, totp_enabled, totp_required]
       properties:
         id: {type: string}
         username: {type: string}
@@ -624,6 +800,10 @@ components:
         display_name: {type: string}
         role: {type: string}
         permissions: {type: array, items: {type: string}}
+        email_verified: {type: boolean}
+        pending_email: {type: string, description: Only in the reply to an edit that asked for a new address.}
+        totp_enabled: {type: boolean}
+        totp_required: {type: boolean, description: "If it is not also enabled, the access token is good only for enrolling."}
 
     SessionTimes:
       type: object
@@ -836,3 +1016,69 @@ components:
         token_endpoint_auth_methods_supported: {type: array, items: {type: string}}
         introspection_endpoint_auth_methods_supported: {type: array, items: {type: string}}
         revocation_endpoint_auth_methods_supported: {type: array, items: {type: string}}
+
+    Registration:
+      type: object
+      required: [username, email, password]
+      properties:
+        username: {type: string, description: "3 to 50 letters, digits, `_`, `.` or `-`."}
+        email: {type: string}
+        password: {type: string}
+        display_name: {type: string, description: "2 to 100 characters; the username unless given."}
+        transport: {$ref: "#/components/schemas/Transport"}
+
+    LinkRequest:
+      type: object
+      required: [token]
+      properties:
+        token: {type: string}
+        password: {type: string}
+        transport: {$ref: "#/components/schemas/Transport"}
+
+    MailRequest:
+      type: object
+      required: [email]
+      properties:
+        email: {type: string}
+
+    SecondFactor:
+      type: object
+      required: [mfa_token, code]
+      properties:
+        mfa_token: {type: string}
+        code: {type: string, description: "From the authenticator, or a recovery code."}
+        transport: {$ref: "#/components/schemas/Transport"}
+
+    ProfileEdit:
+      type: object
+      properties:
+        display_name: {type: string, x-go-type-skip-optional-pointer: false}
+        email: {type: string, x-go-type-skip-optional-pointer: false}
+        password: {type: string}
+
+    PasswordChange:
+      type: object
+      required: [current_password, new_password]
+      properties:
+        current_password: {type: string}
+        new_password: {type: string}
+
+    Factors:
+      type: object
+      properties:
+        password: {type: string}
+        code: {type: string, description: "From the authenticator, or a recovery code."}
+
+    Enrolment:
+      type: object
+      required: [secret, otpauth_url, qr_code]
+      properties:
+        secret: {type: string}
+        otpauth_url: {type: string}
+        qr_code: {type: string, description: "A PNG, as a data URL."}
+
+    RecoveryCodes:
+      type: object
+      required: [recovery_codes]
+      properties:
+        recovery_codes: {type: array, items: {type: string}}

@@ -23,7 +23,9 @@ func (p *program) users() *cobra.Command {
 		}),
 		p.usersEdit("enable NAME", "Let a disabled user sign in again", 1, func([]string) account.Edit {
 			return account.Edit{Status: new(model.Active)}
-		}))
+		}),
+		p.usersAction("unlock NAME", "Forget a user's wrong passwords and codes", "Unlocked %s.", (*account.Service).Unlock),
+		p.usersAction("reset-totp NAME", "Remove a user's second factor, and end their sessions", "%s has no second factor now.", (*account.Service).ResetTOTP))
 }
 
 func (p *program) usersCreate() *cobra.Command {
@@ -108,6 +110,18 @@ func (p *program) usersEdit(use, short string, argCount int, edit func(args []st
 				return err
 			}
 			return p.report(userJSON(*user), "%s is %s, with the role %s.", user.Username, user.Status, user.Role)
+		}),
+	}
+}
+
+func (p *program) usersAction(use, short, done string, act func(*account.Service, context.Context, model.Actor, string) error) *cobra.Command {
+	return &cobra.Command{
+		Use: use, Short: short, Args: arguments(1, 1),
+		RunE: p.withUser(func(ctx context.Context, a *app.App, user *model.User, _ []string) error {
+			if err := act(a.Accounts, ctx, model.Operator(), user.ID); err != nil {
+				return err
+			}
+			return p.report(map[string]string{"status": "ok", "id": user.ID}, done, user.Username)
 		}),
 	}
 }

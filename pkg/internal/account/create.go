@@ -21,6 +21,8 @@ type NewUser struct {
 	DisplayName string // defaults to the username
 	Role        string // defaults to user
 	Password    string
+
+	needsEmail bool
 }
 
 // Create adds an active user.
@@ -39,7 +41,7 @@ func (s *Service) Create(ctx context.Context, actor model.Actor, in NewUser) (*m
 		if err := s.Roles.RequireRole(tx.Reader, actor, user.Role); err != nil {
 			return err
 		}
-		return insert(tx, actor, user)
+		return insert(tx, actor, user, audit.UserCreated)
 	})
 }
 
@@ -63,7 +65,7 @@ func (s *Service) Bootstrap(ctx context.Context, in NewUser) (password string, c
 		if created = err == nil && n == 0; !created {
 			return err
 		}
-		return insert(tx, model.System(), user)
+		return insert(tx, model.System(), user, audit.UserCreated)
 	})
 	if model.Is(err, model.Conflict) {
 		err = fmt.Errorf("there is no super_admin, and the first one cannot be made: %w "+
@@ -72,8 +74,7 @@ func (s *Service) Bootstrap(ctx context.Context, in NewUser) (password string, c
 	return in.Password, created, err
 }
 
-// prepare checks the input and hashes the password, outside any transaction.
-func (s *Service) prepare(ctx context.Context, in NewUser) (*model.User, error) {
+func newUser(in NewUser) *model.User {
 	user := &model.User{
 		ID:          uuid.Must(uuid.NewV7()).String(),
 		DisplayName: model.Tidy(cmp.Or(in.DisplayName, in.Username)),
@@ -82,31 +83,35 @@ func (s *Service) prepare(ctx context.Context, in NewUser) (*model.User, error) 
 	}
 	user.SetUsername(in.Username)
 	user.SetEmail(in.Email)
+	return user
+}
 
+// prepare checks the input and hashes the password, outside any transaction.
+func (s *Service) prepare(ctx context.Context, in NewUser) (user *model.User, err error) {
+	user = newUser(in)
 	fields := model.Fields{}
 	fields.Check("username", model.UsernameProblem(in.Username))
-	if user.Email != "" {
+	if user.Email != "" || in.needsEmail {
 		fields.Check("email", model.EmailProblem(in.Email))
 	}
 	if in.DisplayName != "" {
 		fields.Check("display_name", model.DisplayNameProblem(in.DisplayName))
 	}
-	fields.Check("password", passwordProblem(in.Password))
+	fields.Check("password", s.Passwords.Problem(in.Password, user))
 	if err := fields.Err(); err != nil {
 		return nil, err
 	}
-	var err error
-	user.PasswordHash, err = s.hash(ctx, in.Password)
+	user.PasswordHash, err = s.hashNew(ctx, user, "password", in.Password)
 	return user, err
 }
 
-func insert(tx *store.Tx, actor model.Actor, user *model.User) error {
+func insert(tx *store.Tx, actor model.Actor, user *model.User, eventType string) error {
 	user.Version = model.FirstVersion(tx.Now())
 	user.PasswordVersion = user.Version
 	if err := tx.InsertUser(user); err != nil {
 		return explainDuplicate(tx, user, err)
 	}
-	return audit.Record(tx, actor, audit.Event{Type: audit.UserCreated, Resource: audit.User(user.ID), New: audited(user)})
+	return audit.Record(tx, actor, audit.Event{Type: eventType, Resource: audit.User(user.ID), New: audited(user)})
 }
 
 // explainDuplicate names the field behind a broken unique key.

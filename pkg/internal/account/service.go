@@ -5,12 +5,18 @@ import (
 	"context"
 	"errors"
 
+	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+	"github.com/keyturn-auth/keyturn/pkg/internal/login"
+	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/password"
 	"github.com/keyturn-auth/keyturn/pkg/internal/rbac"
 	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
 	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+	"github.com/keyturn-auth/keyturn/pkg/internal/strength"
+	"github.com/keyturn-auth/keyturn/pkg/internal/throttle"
+	"github.com/keyturn-auth/keyturn/pkg/internal/totp"
 )
 
 // Service manages users.
@@ -20,6 +26,14 @@ type Service struct {
 	Sessions    *session.Service
 	Revocations *revocation.Log
 	Roles       *rbac.Resolver
+	Logins      *login.Service
+	Guard       *throttle.Guard
+	Factors     *totp.Factors
+	Mail        *mail.Outbox
+	Now         clock.Clock
+
+	Passwords    strength.Policy
+	Registration string // Closed, Open or Verify
 }
 
 // List returns users by name.
@@ -46,10 +60,11 @@ func (s *Service) Find(ctx context.Context, actor model.Actor, nameOrID string) 
 // audited is what the audit log may say about a user.
 func audited(u *model.User) model.Values {
 	return model.Values{
-		"username":     u.Username,
-		"email":        u.Email,
-		"display_name": u.DisplayName,
-		"role":         u.Role,
-		"status":       u.Status,
+		"username":       u.Username,
+		"email":          u.Email,
+		"email_verified": u.EmailVerified,
+		"display_name":   u.DisplayName,
+		"role":           u.Role,
+		"status":         u.Status,
 	}
 }

@@ -16,14 +16,19 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/config"
 	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
 	"github.com/keyturn-auth/keyturn/pkg/internal/login"
+	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/oauth"
 	"github.com/keyturn-auth/keyturn/pkg/internal/password"
+	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/rbac"
 	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
 	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+	"github.com/keyturn-auth/keyturn/pkg/internal/strength"
+	"github.com/keyturn-auth/keyturn/pkg/internal/throttle"
 	"github.com/keyturn-auth/keyturn/pkg/internal/token"
+	"github.com/keyturn-auth/keyturn/pkg/internal/totp"
 	"github.com/keyturn-auth/keyturn/pkg/internal/vault"
 )
 
@@ -54,6 +59,8 @@ type App struct {
 	Audit       *audit.Service
 	APIKeys     *apikey.Service
 	OAuth       *oauth.Service
+	Mail        *mail.Outbox
+	Limiter     *ratelimit.Limiter
 
 	draining context.Context
 	// Drain tells load balancers to send no more, and ends the open feeds.
@@ -65,7 +72,8 @@ func Check(cfg *config.Config) error {
 	if err := hashParams(cfg).Validate(); err != nil {
 		return fmt.Errorf("the passwords.argon2_* settings: %w", err)
 	}
-	return nil
+	_, _, err := mailParts(cfg, cfg.IssuerFor(0), nil)
+	return err
 }
 
 // Open connects to the database, migrates it if the settings allow, and wires
@@ -98,6 +106,11 @@ func (a *App) open(ctx context.Context, secret string) error {
 	if err != nil {
 		return err
 	}
+	templates, sender, err := mailParts(a.Config, a.Issuer, a.Log)
+	if err != nil {
+		return err
+	}
+	a.Mail = mail.NewOutbox(a.Store, v, a.Now, templates, sender)
 	a.wire(v)
 	return nil
 }
@@ -137,11 +150,20 @@ func (a *App) wire(v *vault.Vault) {
 		TTL:    cfg.Tokens.AccessTTL,
 	})
 	a.Hasher = password.NewHasher(hashParams(cfg), cfg.HashWorkers(), cfg.Passwords.HashQueue)
-	a.Sessions = session.New(
-		session.Parts{Store: st, Vault: v, Tokens: a.Tokens, Revocations: a.Revocations, Roles: roles, Now: now},
-		sessionPolicy(cfg))
-	a.Accounts = &account.Service{Store: st, Hasher: a.Hasher, Sessions: a.Sessions, Revocations: a.Revocations, Roles: roles}
-	a.Logins = &login.Service{Store: st, Hasher: a.Hasher, Sessions: a.Sessions}
+	a.Limiter = ratelimit.New(rates(cfg.RateLimits), now)
+	a.Sessions = session.New(session.Parts{
+		Store: st, Vault: v, Tokens: a.Tokens, Revocations: a.Revocations, Roles: roles, Mail: a.Mail, Limiter: a.Limiter, Now: now,
+	}, sessionPolicy(cfg))
+	guard := throttle.New(st, v, now, lockoutPolicy(cfg.Lockout), cfg.Passwords.HashQueue)
+	factors := totp.New(v, cfg.Product.Name)
+	a.Logins = &login.Service{Store: st, Hasher: a.Hasher, Sessions: a.Sessions, Guard: guard, Factors: factors, Mail: a.Mail, Now: now}
+	a.Accounts = &account.Service{
+		Store: st, Hasher: a.Hasher, Sessions: a.Sessions, Revocations: a.Revocations, Roles: roles,
+		Logins: a.Logins, Guard: guard, Factors: factors, Mail: a.Mail, Now: now,
+		Passwords:    strength.Policy{MinLength: cfg.Passwords.MinLength, LetterAndDigit: cfg.Passwords.RequireLetterAndDigit},
+		Registration: cfg.Registration.Mode,
+	}
+	a.Mail.Responders = a.Accounts.Responders()
 	a.Audit = &audit.Service{Store: st}
 	a.APIKeys = apikey.New(st, a.Revocations, now)
 	a.OAuth = &oauth.Service{Store: st, Tokens: a.Tokens, Sessions: a.Sessions, Revocations: a.Revocations, Now: now}
@@ -149,21 +171,3 @@ func (a *App) wire(v *vault.Vault) {
 
 // Close closes the database.
 func (a *App) Close() error { return a.Store.Close() }
-
-func hashParams(cfg *config.Config) password.Params {
-	p := cfg.Passwords
-	return password.Params{MemoryKiB: p.Argon2MemoryKiB, Iterations: p.Argon2Iterations, Parallelism: p.Argon2Parallelism}
-}
-
-func sessionPolicy(cfg *config.Config) session.Policy {
-	return session.Policy{
-		Rotation:        session.Rotation{Grace: cfg.Tokens.RefreshGrace, Recover: cfg.Tokens.RecoverLostResponse},
-		MaxPerUser:      cfg.Sessions.MaxPerUser,
-		IdleTimeout:     cfg.Sessions.IdleTimeout,
-		AbsoluteTimeout: cfg.Sessions.AbsoluteTimeout,
-		RememberFor:     cfg.Sessions.RememberFor,
-		BindUserAgent:   cfg.Sessions.BindUserAgent,
-		BindIP:          cfg.Sessions.BindIP,
-		AuditRefreshes:  cfg.Audit.Refreshes,
-	}
-}

@@ -25,6 +25,9 @@ func (a *App) jobs() []job {
 		{"maintain signing keys", time.Second, 10 * time.Second, a.Keys.Maintain},
 		{"sweep revocations", time.Minute, 10 * time.Minute, a.Revocations.Sweep},
 		{"sweep sessions", time.Minute, 10 * time.Minute, a.Sessions.Sweep},
+		{"sweep expired rows", time.Minute, 10 * time.Minute, a.Store.SweepExpired},
+		{"deliver mail", 250 * time.Millisecond, 10 * time.Minute, a.Mail.Deliver},
+		{"audit refused requests", time.Minute, 10 * time.Second, func(ctx context.Context) error { return a.Limiter.Report(ctx, a.Store) }},
 	}
 }
 

@@ -56,6 +56,7 @@ func (a *App) Handler() http.Handler {
 		Draining:       a.draining.Done(),
 
 		Accounts:    a.Accounts,
+		Limiter:     a.Limiter,
 		APIKeys:     a.APIKeys,
 		OAuth:       a.OAuth,
 		Revocations: a.Revocations,

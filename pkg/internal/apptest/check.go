@@ -48,3 +48,12 @@ func Eventually(t testing.TB, what string, done func() bool) {
 		}
 	}
 }
+
+// Statuses counts replies by their status.
+func Statuses(replies []*Reply) map[int]int {
+	counts := map[int]int{}
+	for _, r := range replies {
+		counts[r.Status]++
+	}
+	return counts
+}

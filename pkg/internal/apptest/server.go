@@ -64,13 +64,14 @@ func (s *Server) Replica(settings ...Setting) *Server {
 // Via makes a Server reach its database by another path.
 func Via(db testdb.DB) Setting { return func(c *config.Config) { c.Database.URL = db.URL } }
 
-// Config returns the defaults, but for a cheap hash, and trust in loopback as
-// a proxy, which lets a test choose its address.
+// Config returns the defaults, but for a cheap hash, no request limits, and
+// trust in loopback as a proxy, which lets a test choose its address.
 func Config(t testing.TB, db testdb.DB) *config.Config {
 	cfg := config.Default()
 	cfg.DataDir, cfg.Database.URL, cfg.Database.MaxConnections = t.TempDir(), db.URL, 8
 	cfg.Secret, cfg.Bootstrap.Password = "a secret that is only ever used in tests", Password
 	cfg.Passwords.Argon2MemoryKiB, cfg.Passwords.Argon2Iterations = 8, 1
+	cfg.RateLimits.Enabled = false
 	cfg.TrustedProxies = []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}
 	return cfg
 }

@@ -93,3 +93,9 @@ func isTrusted(addr netip.Addr, trusted []netip.Prefix) bool {
 		return p.Contains(addr)
 	})
 }
+
+// NetworkOf is Network for an address as text.
+func NetworkOf(ip string) string {
+	addr, _ := netip.ParseAddr(ip)
+	return Network(addr)
+}

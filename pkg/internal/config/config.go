@@ -18,16 +18,21 @@ type Config struct {
 	PreviousSecret string         `key:"previous_secret" secret:"true"`
 	TrustedProxies []netip.Prefix `key:"trusted_proxies"`
 
-	Database  Database  `key:"database"`
-	Bootstrap Bootstrap `key:"bootstrap"`
-	Tokens    Tokens    `key:"tokens"`
-	Keys      Keys      `key:"keys"`
-	Sessions  Sessions  `key:"sessions"`
-	CORS      CORS      `key:"cors"`
-	Cookies   Cookies   `key:"cookies"`
-	Passwords Passwords `key:"passwords"`
-	Audit     Audit     `key:"audit"`
-	Log       Log       `key:"log"`
+	Database     Database     `key:"database"`
+	Bootstrap    Bootstrap    `key:"bootstrap"`
+	Tokens       Tokens       `key:"tokens"`
+	Keys         Keys         `key:"keys"`
+	Sessions     Sessions     `key:"sessions"`
+	CORS         CORS         `key:"cors"`
+	Cookies      Cookies      `key:"cookies"`
+	Passwords    Passwords    `key:"passwords"`
+	Registration Registration `key:"registration"`
+	Lockout      Lockout      `key:"lockout"`
+	RateLimits   RateLimits   `key:"rate_limits"`
+	Mail         Mail         `key:"mail"`
+	Product      Product      `key:"product"`
+	Audit        Audit        `key:"audit"`
+	Log          Log          `key:"log"`
 
 	// origins is kept so that a message can say which line to edit.
 	origins map[string]origin
@@ -84,13 +89,58 @@ type Cookies struct {
 	SameSite string `key:"same_site" default:"lax"`
 }
 
-// Passwords sets the cost of hashing and the size of its pool.
+// Passwords sets what a new one needs, the cost of hashing and the size of its pool.
 type Passwords struct {
-	Argon2MemoryKiB   int `key:"argon2_memory_kib" default:"19456"`
-	Argon2Iterations  int `key:"argon2_iterations" default:"2"`
-	Argon2Parallelism int `key:"argon2_parallelism" default:"1"`
-	HashWorkers       int `key:"hash_workers" default:"0"`
-	HashQueue         int `key:"hash_queue" default:"128"`
+	MinLength             int  `key:"min_length" default:"8"`
+	RequireLetterAndDigit bool `key:"require_letter_and_digit" default:"false"`
+	Argon2MemoryKiB       int  `key:"argon2_memory_kib" default:"19456"`
+	Argon2Iterations      int  `key:"argon2_iterations" default:"2"`
+	Argon2Parallelism     int  `key:"argon2_parallelism" default:"1"`
+	HashWorkers           int  `key:"hash_workers" default:"0"`
+	HashQueue             int  `key:"hash_queue" default:"128"`
+}
+
+// Registration says who may make an account.
+type Registration struct {
+	Mode string `key:"mode" default:"closed"`
+}
+
+// Lockout slows down the guessing of passwords.
+type Lockout struct {
+	Enabled         bool            `key:"enabled" default:"true"`
+	FreeFailures    int             `key:"free_failures" default:"3"`
+	Waits           []time.Duration `key:"waits" default:"1s,5s,30s,5m,30m,1h"`
+	AccountFailures int             `key:"account_failures" default:"10"`
+	AddressFailures int             `key:"address_failures" default:"100"`
+	Window          time.Duration   `key:"window" default:"15m"`
+	Duration        time.Duration   `key:"duration" default:"15m"`
+}
+
+// RateLimits bounds requests.
+type RateLimits struct {
+	Enabled   bool `key:"enabled" default:"true"`
+	Login     Rate `key:"login" default:"300/1m"`
+	Register  Rate `key:"register" default:"30/1h"`
+	Mail      Rate `key:"mail" default:"30/1h"`
+	Links     Rate `key:"links" default:"60/1m"`
+	Refresh   Rate `key:"refresh" default:"60/1m"`
+	Anonymous Rate `key:"anonymous" default:"1200/1m"`
+}
+
+// Mail says how mail is sent, and where its links point.
+type Mail struct {
+	SMTPURL       string `key:"smtp_url" secret:"true"`
+	From          string `key:"from"`
+	CAFile        string `key:"ca_file"`
+	TemplatesDir  string `key:"templates_dir"`
+	VerifyURL     string `key:"verify_url"`
+	ResetURL      string `key:"reset_url"`
+	InvitationURL string `key:"invitation_url"`
+}
+
+// Product is what users see Keyturn as.
+type Product struct {
+	Name string `key:"name" default:"Keyturn"`
 }
 
 // Audit chooses the optional audit events.

@@ -1,14 +1,18 @@
 package config
 
 import (
+	"net/mail"
 	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
 
 const (
 	minSecretLength = 32
+	maxFailures     = 5000 // a row keeps the time of each
 	makeSecret      = "make one with: openssl rand -base64 32"
 )
 
@@ -54,6 +58,23 @@ func (c *Config) check() problems {
 	r.oneOf("cookies.same_site", c.Cookies.SameSite, "lax", "strict", "none")
 	r.require("cookies.same_site", c.Cookies.SameSite != "none" || strings.HasPrefix(c.Issuer, "https://"), "can be none only with an https issuer; browsers drop such a cookie over http")
 
+	r.oneOf("registration.mode", c.Registration.Mode, "closed", "open", "verify")
+	r.require("registration.mode", c.Registration.Mode != "verify" || !c.Production() || c.Mail.SMTPURL != "", "can be verify only with a mail server; set mail.smtp_url")
+	r.require("mail.from", c.Mail.From == "" && c.Mail.SMTPURL == "" || errorOf(mail.ParseAddress(c.Mail.From)) == nil, "must be the sender's address, like Shop <accounts@example.com>")
+	for key, page := range map[string]string{"mail.verify_url": c.Mail.VerifyURL, "mail.reset_url": c.Mail.ResetURL, "mail.invitation_url": c.Mail.InvitationURL} {
+		r.require(key, page == "" || model.Origin(page) != "", "must be the http or https URL of a page")
+	}
+	r.require("product.name", model.LabelProblem(c.Product.Name) == "", model.LabelProblem(c.Product.Name))
+
+	l := c.Lockout
+	r.require("lockout.free_failures", l.FreeFailures >= 0 && l.FreeFailures <= maxFailures, "must be from 0 to 5000")
+	r.require("lockout.waits", len(l.Waits) > 0 && len(l.Waits) <= 100 && slices.Min(l.Waits) > 0, "must list up to 100 waits, like 1s,5s,30s")
+	r.require("lockout.account_failures", l.AccountFailures > 0 && l.AccountFailures <= maxFailures, "must be from 1 to 5000")
+	r.require("lockout.address_failures", l.AddressFailures > 0 && l.AddressFailures <= maxFailures, "must be from 1 to 5000")
+	r.positive("lockout.window", l.Window)
+	r.positive("lockout.duration", l.Duration)
+
+	r.require("passwords.min_length", c.Passwords.MinLength >= 8 && c.Passwords.MinLength <= 24, "must be from 8 to 24")
 	// The password package owns the real Argon2 bounds.
 	r.atLeast("passwords.argon2_memory_kib", c.Passwords.Argon2MemoryKiB, 1)
 	r.atLeast("passwords.argon2_iterations", c.Passwords.Argon2Iterations, 1)

@@ -69,12 +69,17 @@ func parseDSN(dsn string) (Target, error) {
 	return Target{MySQL: cfg}, nil
 }
 
-// parseURL splits at the last "@" by itself. net/url would stop at a "/", "#"
-// or "?" in the password, and people paste passwords as they are.
-func parseURL(rest string) (Target, error) {
+// SplitCredentials takes "user:password@" off the part of a URL after "://".
+// It splits at the last "@". net/url would stop at a "/", "#" or "?" in the
+// password, and people paste passwords as they are.
+func SplitCredentials(rest string) (user, password, location string) {
 	at := strings.LastIndex(rest, "@")
-	user, password, _ := strings.Cut(rest[:max(at, 0)], ":")
-	location := rest[at+1:]
+	user, password, _ = strings.Cut(rest[:max(at, 0)], ":")
+	return unescape(user), unescape(password), rest[at+1:]
+}
+
+func parseURL(rest string) (Target, error) {
+	user, password, location := SplitCredentials(rest)
 	if strings.HasPrefix(location, "tcp(") || strings.HasPrefix(location, "unix(") {
 		return parseDSN(rest)
 	}
@@ -97,7 +102,7 @@ func parseURL(rest string) (Target, error) {
 	if err != nil {
 		return Target{}, errors.New("has an option after the \"?\" that the MySQL driver refuses; tls takes true, skip-verify, preferred or false")
 	}
-	cfg.User, cfg.Passwd = unescape(user), unescape(password)
+	cfg.User, cfg.Passwd = user, password
 	return Target{MySQL: cfg}, nil
 }
 

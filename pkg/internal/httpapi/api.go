@@ -17,6 +17,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
 	"github.com/keyturn-auth/keyturn/pkg/internal/login"
 	"github.com/keyturn-auth/keyturn/pkg/internal/oauth"
+	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
 	"github.com/keyturn-auth/keyturn/pkg/internal/site"
@@ -33,6 +34,7 @@ type API struct {
 	Draining       <-chan struct{}
 
 	Accounts    *account.Service
+	Limiter     *ratelimit.Limiter
 	APIKeys     *apikey.Service
 	OAuth       *oauth.Service
 	Revocations *revocation.Log

@@ -113,3 +113,13 @@ func reply(c echo.Context, status int, value any) error {
 }
 
 func replyOK(c echo.Context, value any) error { return reply(c, http.StatusOK, value) }
+
+// replyWith renders a service's result, unless it failed.
+func replyWith(c echo.Context, value any, err error) error {
+	if err != nil {
+		return err
+	}
+	return replyOK(c, value)
+}
+
+func replyDone(c echo.Context, err error) error { return replyWith(c, statusOK, err) }

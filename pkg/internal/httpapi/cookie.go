@@ -17,6 +17,14 @@ type transport struct {
 	replaces string // the cookie that a new login is about to overwrite
 }
 
+// decodeSignIn reads the body of a route that may start a session.
+func decodeSignIn[T any](a *API, c echo.Context, choice func(T) oapi.Transport) (in T, via transport, err error) {
+	if in, err = decodeLeniently[T](c); err == nil {
+		via, err = a.transportFor(c, choice(in))
+	}
+	return in, via, err
+}
+
 // transportFor checks a login's choice. A cookie login needs an allowed origin,
 // or another site could sign the browser in to an account of its own.
 func (a *API) transportFor(c echo.Context, choice oapi.Transport) (transport, error) {

@@ -9,6 +9,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	. "github.com/keyturn-auth/keyturn/pkg/internal/apptest"
+	"github.com/keyturn-auth/keyturn/pkg/internal/config"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/testdb"
 )
@@ -42,11 +43,11 @@ func TestForwardAuthTakesAnyMethodAndNamesTheUser(t *testing.T) {
 func TestOnlineChecksMakeNoQuery(t *testing.T) {
 	t.Parallel()
 	link := testdb.Proxy(t, testdb.MySQL(t))
-	s := New(t, link.DB)
+	s := New(t, link.DB, requestLimits, func(c *config.Config) { c.RateLimits.Anonymous.Requests = 5 })
 	key, first, second := Basic(s.AddAPIKey(model.TokensVerify)), s.Login("admin"), s.Login("admin")
 	s.Post("/oauth/introspect", url.Values{"token": {first.Access}}, key).OK()
 	link.Cut()
-	for range 300 { // beyond any limit for an address
+	for range 20 { // beyond any limit for an address
 		s.Get(verify, second.Bearer()).OK()
 		s.Post("/oauth/introspect", url.Values{"token": {second.Access}}, key).OK().Has("active", true)
 	}

@@ -3,6 +3,7 @@ package httpapi
 import (
 	"github.com/labstack/echo/v4"
 
+	"github.com/keyturn-auth/keyturn/pkg/internal/account"
 	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi/oapi"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
 )
@@ -16,13 +17,50 @@ func (a *API) GetMe(c echo.Context) error {
 	return replyOK(c, profile(standing))
 }
 
-func profile(st session.Standing) oapi.Profile {
-	return oapi.Profile{
-		ID:          st.User.ID,
-		Username:    st.User.Username,
-		Email:       nullIfEmpty(st.User.Email),
-		DisplayName: st.User.DisplayName,
-		Role:        st.Grant.Role,
-		Permissions: st.Grant.Permissions,
+// UpdateMe edits the caller's profile.
+func (a *API) UpdateMe(c echo.Context) error {
+	in, err := decode[oapi.ProfileEdit](c)
+	if err != nil {
+		return err
 	}
+	ctx, actor := caller(c)
+	pending, err := a.Accounts.EditProfile(ctx, actor, account.ProfileEdit{DisplayName: in.DisplayName, Email: in.Email, Password: in.Password})
+	if err != nil {
+		return err
+	}
+	standing, err := a.Sessions.Current(ctx, actor)
+	if err != nil {
+		return err
+	}
+	updated := profile(standing)
+	updated.PendingEmail = pending
+	return replyOK(c, updated)
+}
+
+// ChangePassword replaces the caller's password.
+func (a *API) ChangePassword(c echo.Context) error {
+	in, err := decodeLeniently[oapi.PasswordChange](c)
+	if err != nil {
+		return err
+	}
+	ctx, actor := caller(c)
+	return replyDone(c, a.Accounts.ChangePassword(ctx, actor, in.CurrentPassword, in.NewPassword))
+}
+
+func profile(st session.Standing) oapi.Profile {
+	p := oapi.Profile{
+		ID:            st.User.ID,
+		Username:      st.User.Username,
+		Email:         nullIfEmpty(st.User.Email),
+		EmailVerified: st.User.EmailVerified,
+		DisplayName:   st.User.DisplayName,
+		Role:          st.Grant.Role,
+		Permissions:   st.Grant.Permissions,
+		TotpEnabled:   st.User.TOTPEnabled,
+		TotpRequired:  st.Grant.RequireTOTP,
+	}
+	if st.MustEnrol() {
+		p.Permissions = []string{}
+	}
+	return p
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi/oapi"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
 )
 
 type route struct {
@@ -20,16 +21,29 @@ const anyMethod = "ANY"
 func (a *API) routes() []route {
 	h := &oapi.ServerInterfaceWrapper{Handler: a}
 	return []route{
-		{"POST", "/api/auth/login", anyone, h.Login},
-		{"POST", "/api/auth/refresh", anyone, h.Refresh},
-		{"POST", "/api/auth/logout", anyone, h.Logout},
-		{"GET", "/api/auth/session", anyone, h.GetSessionStatus},
-		{"GET", "/api/auth/csrf", anyone, h.GetCSRFToken},
+		{"POST", "/api/auth/login", anyone.within(ratelimit.Login), h.Login},
+		{"POST", "/api/auth/login/totp", anyone.within(ratelimit.Login), h.LoginTOTP},
+		{"POST", "/api/auth/refresh", anyone, h.Refresh}, // limited by session
+		{"POST", "/api/auth/logout", anyone.within(ratelimit.Anonymous), h.Logout},
+		{"GET", "/api/auth/session", anyone.within(ratelimit.Anonymous), h.GetSessionStatus},
+		{"GET", "/api/auth/csrf", anyone.within(ratelimit.Anonymous), h.GetCSRFToken},
+
+		{"POST", "/api/auth/register", anyone.within(ratelimit.Register), h.Register},
+		{"POST", "/api/auth/verify-email", anyone.within(ratelimit.Links), h.VerifyEmail},
+		{"POST", "/api/auth/resend-verification", anyone.within(ratelimit.Mail), h.ResendVerification},
+		{"POST", "/api/auth/forgot-password", anyone.within(ratelimit.Mail), h.ForgotPassword},
+		{"POST", "/api/auth/reset-password", anyone.within(ratelimit.Links), h.ResetPassword},
 
 		{"GET", "/api/auth/sessions", aUser, h.ListOwnSessions},
 		{"DELETE", "/api/auth/sessions/:id", aUser, h.RevokeOwnSession},
 		{"POST", "/api/auth/sessions/logout-all", aUser, h.LogoutAll},
-		{"GET", "/api/auth/me", aUser, h.GetMe},
+		{"GET", "/api/auth/me", anEnroller, h.GetMe},
+		{"PATCH", "/api/auth/me", aUser.within(ratelimit.Login), h.UpdateMe},
+		{"POST", "/api/auth/password", aUser.within(ratelimit.Login), h.ChangePassword},
+		{"POST", "/api/auth/totp/enroll", anEnroller.within(ratelimit.Login), h.EnrollTOTP},
+		{"POST", "/api/auth/totp/confirm", anEnroller.within(ratelimit.Login), h.ConfirmTOTP},
+		{"POST", "/api/auth/totp/disable", aUser.within(ratelimit.Login), h.DisableTOTP},
+		{"POST", "/api/auth/totp/recovery-codes", aUser.within(ratelimit.Login), h.RenewRecoveryCodes},
 
 		{"GET", "/api/admin/sessions", holderOf(model.SessionsRead), h.ListSessions},
 		{"DELETE", "/api/admin/sessions/:id", holderOf(model.SessionsRevoke), h.RevokeSession},

@@ -1,12 +1,16 @@
 package httpapi
 
 import (
+	"cmp"
+	"errors"
 	"net/url"
 	"strings"
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/keyturn-auth/keyturn/pkg/internal/clientip"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/token"
 )
 
@@ -16,6 +20,14 @@ var errTokenMissing = model.Errorf(model.TokenMissing, "Send an access token in 
 type rule struct {
 	admit      func(*API, *call) error
 	permission string
+
+	limit        ratelimit.Name // by address
+	failuresOnly bool           // a good credential is never limited
+}
+
+func (r rule) within(limit ratelimit.Name) rule {
+	r.limit = limit
+	return r
 }
 
 var (
@@ -23,10 +35,18 @@ var (
 	anyone = rule{admit: func(*API, *call) error { return nil }}
 
 	// oauthClient leaves the check to the handler: the credential may be in the form.
-	oauthClient = anyone
+	oauthClient = rule{admit: anyone.admit, limit: ratelimit.Anonymous, failuresOnly: true}
 
 	// anyToken needs an access token, a user's or an API key's.
 	anyToken = rule{admit: (*API).authenticate}
+
+	// anEnroller is aUser, or one who may do nothing but enrol a second factor.
+	anEnroller = rule{admit: func(a *API, c *call) error {
+		if err := aUser.admit(a, c); !errors.Is(err, token.ErrMustEnrol) {
+			return err
+		}
+		return nil
+	}}
 
 	// aUser needs a user's access token.
 	aUser = rule{admit: func(a *API, c *call) error {
@@ -49,11 +69,26 @@ func holderOf(permission string) rule {
 }
 
 func (a *API) guarded(r route) echo.HandlerFunc {
-	return func(c echo.Context) error {
-		if err := r.rule.admit(a, callOf(c)); err != nil {
-			return err
+	count := func(c echo.Context) error {
+		if r.rule.limit == "" {
+			return nil
 		}
-		return r.handler(c)
+		return a.Limiter.Take(r.rule.limit, clientip.NetworkOf(callOf(c).actor.IP))
+	}
+	return func(c echo.Context) error {
+		if !r.rule.failuresOnly {
+			if err := count(c); err != nil {
+				return err
+			}
+		}
+		err := r.rule.admit(a, callOf(c))
+		if err == nil {
+			err = r.handler(c)
+		}
+		if r.rule.failuresOnly && model.Is(err, model.InvalidCredentials) {
+			return cmp.Or(count(c), err)
+		}
+		return err
 	}
 }
 
@@ -64,7 +99,7 @@ func (a *API) authenticate(c *call) error {
 		return errTokenMissing
 	}
 	t, err := a.Tokens.Check(c.ctx, raw)
-	if err == nil {
+	if err == nil || errors.Is(err, token.ErrMustEnrol) {
 		c.token, c.actor = t, token.Actor(t, c.actor.Client)
 	}
 	return err

@@ -29,7 +29,7 @@ func (a *API) callersSession(c *call) (session.Standing, error) {
 	if cookie := a.refreshCookie(c); cookie != "" && bearerToken(c) == "" {
 		return a.Sessions.Peek(c.ctx, cookie)
 	}
-	if err := a.authenticate(c); err != nil {
+	if err := anEnroller.admit(a, c); err != nil {
 		return session.Standing{}, err
 	}
 	return a.Sessions.Current(caller(c))

@@ -15,11 +15,7 @@ import (
 
 // Login signs in with a password.
 func (a *API) Login(c echo.Context) error {
-	in, err := decodeLeniently[oapi.LoginRequest](c)
-	if err != nil {
-		return err
-	}
-	via, err := a.transportFor(c, in.Transport)
+	in, via, err := decodeSignIn(a, c, func(in oapi.LoginRequest) oapi.Transport { return in.Transport })
 	if err != nil {
 		return err
 	}
@@ -81,22 +77,27 @@ func (a *API) replyTokens(c echo.Context, via transport) func(*session.Issued, e
 		if err != nil {
 			return err
 		}
-		callOf(c).actor.ID = issued.User.ID // for the log
-		tokens := oapi.Tokens{
-			AccessToken: issued.Access.Token,
-			TokenType:   "bearer",
-			ExpiresIn:   issued.Access.ExpiresIn,
-			User:        profile(issued.Standing),
-			Session:     sessionTimes(issued.Session, a.Now()),
-		}
-		if via.cookie {
-			a.Site.SetCookie(c.Response(), site.RefreshCookie, issued.RefreshToken, site.CookieLife(issued.Session, a.Now()))
-			tokens.CsrfToken = a.Sessions.CSRFToken(issued.Session.ID)
-		} else {
-			tokens.RefreshToken = issued.RefreshToken
-		}
-		return replyOK(c, tokens)
+		return replyOK(c, a.handOver(c, via, issued))
 	}
+}
+
+// handOver puts the refresh token into the cookie or into the reply.
+func (a *API) handOver(c echo.Context, via transport, issued *session.Issued) oapi.Tokens {
+	callOf(c).actor.ID = issued.User.ID // for the log
+	tokens := oapi.Tokens{
+		AccessToken: issued.Access.Token,
+		TokenType:   "bearer",
+		ExpiresIn:   issued.Access.ExpiresIn,
+		User:        profile(issued.Standing),
+		Session:     sessionTimes(issued.Session, a.Now()),
+	}
+	if via.cookie {
+		a.Site.SetCookie(c.Response(), site.RefreshCookie, issued.RefreshToken, site.CookieLife(issued.Session, a.Now()))
+		tokens.CsrfToken = a.Sessions.CSRFToken(issued.Session.ID)
+	} else {
+		tokens.RefreshToken = issued.RefreshToken
+	}
+	return tokens
 }
 
 func sessionTimes(s *model.Session, now time.Time) oapi.SessionTimes {

@@ -7,20 +7,31 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
+	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/password"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
 	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+	"github.com/keyturn-auth/keyturn/pkg/internal/throttle"
+	"github.com/keyturn-auth/keyturn/pkg/internal/totp"
 )
 
-var errInvalidCredentials = model.Errorf(model.InvalidCredentials, "The username or password is wrong.")
+var (
+	errInvalidCredentials = model.Errorf(model.InvalidCredentials, "The username or password is wrong.")
+	errNotVerified        = model.Errorf(model.EmailNotVerified, "Confirm your email address first, with the link that was mailed to you.")
+	errMustReset          = model.Errorf(model.PasswordResetRequired, "You must choose a new password. Use the link that was mailed to you, or ask for a reset.")
+)
 
 // Service signs users in.
 type Service struct {
 	Store    *store.Store
 	Hasher   *password.Hasher
 	Sessions *session.Service
+	Guard    *throttle.Guard
+	Factors  *totp.Factors
+	Mail     *mail.Outbox
+	Now      clock.Clock
 }
 
 // Request is an attempt to sign in.
@@ -38,16 +49,22 @@ func (r Request) validate() error {
 	} else if len(r.Name) > 2*model.MaxKeyBytes {
 		fields.Check("username", "is too long to be a username or an email address")
 	}
-	if r.Password == "" {
-		fields.Check("password", "is required")
-	} else if len(r.Password) > password.MaxBytes {
-		fields.Check("password", fmt.Sprintf("must be at most %d bytes", password.MaxBytes))
-	}
+	fields.Check("password", typedProblem(r.Password))
 	return fields.Err()
 }
 
-// Login checks a password and starts a session. An unknown name costs the same
-// work as a wrong password, and gets the same answer.
+func typedProblem(plain string) string {
+	switch {
+	case plain == "":
+		return "is required"
+	case len(plain) > password.MaxBytes:
+		return fmt.Sprintf("must be at most %d bytes", password.MaxBytes)
+	}
+	return ""
+}
+
+// Login checks a password and starts a session, or asks for the second factor.
+// An unknown name costs the same work as a wrong password, and gets the same answer.
 func (s *Service) Login(ctx context.Context, client model.Client, req Request) (*session.Issued, error) {
 	if err := req.validate(); err != nil {
 		return nil, err
@@ -58,74 +75,44 @@ func (s *Service) Login(ctx context.Context, client model.Client, req Request) (
 	} else if err != nil {
 		return nil, err
 	}
-	check, err := s.Hasher.Verify(ctx, req.Password, user.PasswordHash)
-	if err != nil {
-		return nil, model.Unavailable(err)
-	}
-
 	var standing session.Standing
-	var refused *refusal
-	err = s.Store.Tx(ctx, func(tx *store.Tx) (err error) {
-		var current *model.User
-		if current, refused, err = admit(tx, user, check); err != nil {
-			return err
-		}
-		if refused != nil {
-			return recordFailure(tx, client, user.ID, refused.reason)
-		}
-		standing, err = s.Sessions.Start(tx, current, client, session.Proof{Methods: []string{"pwd"}, Remember: req.Remember, Replaces: req.Replaces})
+	err = s.withPassword(ctx, guess{client, user, req.Name, req.Password}, func(tx *store.Tx, user *model.User) (err error) {
+		standing, err = s.Finish(tx, user, client, session.Proof{Methods: []string{model.MethodPassword}, Remember: req.Remember, Replaces: req.Replaces})
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	if refused != nil {
-		return nil, refused.answer
-	}
 	return s.Sessions.Issue(ctx, standing)
 }
 
-// refusal keeps the reason that is audited apart from the answer that is given.
-type refusal struct {
-	reason string
-	answer error
-}
-
-// admit judges a password check, and returns the user, locked. It reads the
-// row again because hashing is slow: the password may have changed meanwhile.
-func admit(tx *store.Tx, checked *model.User, check password.Result) (*model.User, *refusal, error) {
+// Finish starts a session for a locked user who has given a first factor. If
+// there is a second, it commits and answers MFA_REQUIRED instead. Every way of
+// signing in ends here, so none can skip that.
+func (s *Service) Finish(tx *store.Tx, user *model.User, client model.Client, proof session.Proof) (session.Standing, error) {
 	switch {
-	case checked.ID == "":
-		return nil, &refusal{"unknown_user", errInvalidCredentials}, nil
-	case check.Unreadable:
-		return nil, &refusal{"unreadable_hash", errInvalidCredentials}, nil
-	case !check.OK:
-		return nil, &refusal{"wrong_password", errInvalidCredentials}, nil
-	}
-	user, err := tx.LockUser(checked.ID)
-	switch {
-	case errors.Is(err, store.ErrNotFound):
-		return nil, &refusal{"unknown_user", errInvalidCredentials}, nil
-	case err != nil:
-		return nil, nil, err
-	case user.PasswordVersion != checked.PasswordVersion:
-		return nil, &refusal{"wrong_password", errInvalidCredentials}, nil
 	case user.Status != model.Active:
-		return nil, &refusal{"user_disabled", session.ErrUserInactive}, nil
-	case check.Upgraded != "":
-		user.PasswordHash = check.Upgraded
-		err = tx.SaveUser(user)
+		return session.Standing{}, refuse(tx, client, user.ID, "user_disabled", session.ErrUserInactive)
+	case user.PasswordResetRequired:
+		return session.Standing{}, refuse(tx, client, user.ID, "password_reset_required", errMustReset)
+	case user.TOTPEnabled && !proof.HasSecondFactor():
+		return session.Standing{}, challenge(tx, user, client, proof)
 	}
-	return user, nil, err
+	if err := s.Guard.Know(tx, user.ID, client); err != nil {
+		return session.Standing{}, err
+	}
+	return s.Sessions.Start(tx, user, client, proof)
 }
 
-// recordFailure leaves out what was typed as the name: too often it is a password.
-func recordFailure(tx *store.Tx, client model.Client, userID, reason string) error {
-	actor := model.Anonymous(client)
-	actor.ID = userID
-	return audit.Record(tx, actor, audit.Event{
-		Type:     audit.LoginFailed,
-		Resource: audit.User(userID),
-		Meta:     model.Values{"reason": reason},
+// SignIn runs a transaction that ends in Finish, and issues the tokens.
+func (s *Service) SignIn(ctx context.Context, f func(*store.Tx) (session.Standing, error)) (*session.Issued, error) {
+	var standing session.Standing
+	err := s.Store.Tx(ctx, func(tx *store.Tx) (err error) {
+		standing, err = f(tx)
+		return err
 	})
+	if err != nil {
+		return nil, err
+	}
+	return s.Sessions.Issue(ctx, standing)
 }

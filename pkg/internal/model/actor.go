@@ -17,9 +17,9 @@ const MaxUserAgentBytes = 512
 
 // Client is where a request came from.
 type Client struct {
-	IP        string
-	UserAgent string
-	RequestID string
+	IP        string `json:"ip"`
+	UserAgent string `json:"user_agent"`
+	RequestID string `json:"request_id"`
 }
 
 // Actor is whoever asks a service for something. The zero Actor may do nothing.

@@ -37,6 +37,7 @@ type Role struct {
 	Permissions Permissions `gorm:"serializer:json"`
 	Inherits    []string    `gorm:"serializer:json"`
 	BuiltIn     bool
+	RequireTOTP bool
 
 	// Version rises whenever the role's Grant changes, also through a role
 	// that it inherits.
@@ -51,6 +52,7 @@ type Grant struct {
 	Role        string
 	Roles       []string // Role first, then all that it inherits
 	Permissions Permissions
+	RequireTOTP bool // by the role, or by one that it inherits
 	Version     int64
 }
 

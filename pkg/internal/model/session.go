@@ -1,6 +1,10 @@
 package model
 
-import "time"
+import (
+	"slices"
+	"strings"
+	"time"
+)
 
 // EndReason says why a session was ended before its time.
 type EndReason string
@@ -15,6 +19,13 @@ const (
 	EndPasswordChanged EndReason = "password_changed"
 	EndUserDisabled    EndReason = "user_disabled"
 	EndUserDeleted     EndReason = "user_deleted"
+)
+
+// The ways of signing in, as the claim "amr" names them.
+const (
+	MethodPassword = "pwd"
+	MethodOTP      = "otp"   // an authenticator's code, or a recovery code
+	MethodEmail    = "email" // a mailed link
 )
 
 // Session is one sign-in. It stays one row however often it refreshes.
@@ -40,6 +51,11 @@ type Session struct {
 
 // Live reports whether the session can still be used.
 func (s *Session) Live(now time.Time) bool { return s.EndReason == "" && now.Before(s.ExpiresAt) }
+
+// HasMethod reports whether the user gave that factor in this session.
+func (s *Session) HasMethod(method string) bool {
+	return slices.Contains(strings.Fields(s.Methods), method)
+}
 
 // Chain is what a session remembers of its refresh tokens, which are numbered
 // from 1. A number is issued once. Parent and Generation differ by more than

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"strings"
 	"time"
 )
@@ -39,4 +40,16 @@ func Later(a, b time.Time) time.Time {
 		return b
 	}
 	return a
+}
+
+// WaitText puts a wait into words, rounded up.
+func WaitText(d time.Duration) string {
+	switch seconds := int((d + time.Second - 1) / time.Second); {
+	case seconds <= 1:
+		return "1 second"
+	case seconds <= 90:
+		return fmt.Sprintf("%d seconds", seconds)
+	default:
+		return fmt.Sprintf("%d minutes", (seconds+59)/60)
+	}
 }

@@ -31,6 +31,16 @@ type User struct {
 	// hash is upgraded. Proof of an earlier password is void.
 	PasswordVersion int64
 
+	PasswordResetRequired bool
+	EmailVerified         bool
+
+	TOTPEnabled   bool
+	TOTPSeed      []byte // sealed; also there while an enrolment waits to be confirmed
+	TOTPLastStep  int64  // of the last code that was accepted
+	RecoveryCodes []byte // their SHA-256 hashes, end to end
+
+	AvatarID string
+
 	// Version rises whenever a claim of the user's tokens changes. See
 	// FirstVersion for where it starts.
 	Version int64

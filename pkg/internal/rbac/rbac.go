@@ -24,6 +24,7 @@ func Resolve(roles []model.Role) Grants {
 		for i := 0; i < len(g.Roles); i++ {
 			held := byName[g.Roles[i]]
 			g.Permissions = append(g.Permissions, held.Permissions...)
+			g.RequireTOTP = g.RequireTOTP || held.RequireTOTP
 			for _, parent := range held.Inherits {
 				if !slices.Contains(g.Roles, parent) {
 					g.Roles = append(g.Roles, parent)

@@ -1,8 +1,6 @@
 package session
 
 import (
-	"net/netip"
-
 	"github.com/keyturn-auth/keyturn/pkg/internal/clientip"
 	"github.com/keyturn-auth/keyturn/pkg/internal/device"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
@@ -15,13 +13,5 @@ func (p Policy) bound(s *model.Session, c model.Client) bool {
 	if p.BindUserAgent && device.Family(s.UserAgent) != device.Family(c.UserAgent) {
 		return false
 	}
-	return !p.BindIP || network(s.IPAddress) == network(c.IP)
-}
-
-func network(ip string) string {
-	addr, err := netip.ParseAddr(ip)
-	if err != nil {
-		return ip
-	}
-	return clientip.Network(addr)
+	return !p.BindIP || clientip.NetworkOf(s.IPAddress) == clientip.NetworkOf(c.IP)
 }

@@ -6,16 +6,19 @@ import (
 	"time"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
+	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/store"
 )
 
 var (
-	errNotOurs = model.Errorf(model.InvalidToken, "The refresh token is not valid.")
-	errExpired = model.Errorf(model.SessionExpired, "The session has expired. Sign in again.")
-	errRevoked = model.Errorf(model.TokenRevoked, "The session was ended. Sign in again.")
-	errReused  = model.Errorf(model.RefreshTokenReused, "This refresh token was already used, so the session was ended. Sign in again.")
-	errStalled = model.Unavailable(errors.New("the database held a refresh for too long"))
+	errNotOurs   = model.Errorf(model.InvalidToken, "The refresh token is not valid.")
+	errExpired   = model.Errorf(model.SessionExpired, "The session has expired. Sign in again.")
+	errRevoked   = model.Errorf(model.TokenRevoked, "The session was ended. Sign in again.")
+	errReused    = model.Errorf(model.RefreshTokenReused, "This refresh token was already used, so the session was ended. Sign in again.")
+	errStalled   = model.Unavailable(errors.New("the database held a refresh for too long"))
+	errNeedsCode = model.Errorf(model.SessionExpired, "Your role now requires a second factor. Sign in again.")
 
 	// ErrUserInactive refuses a user who may not sign in.
 	ErrUserInactive = model.Errorf(model.UserInactive, "This account is disabled.")
@@ -78,13 +81,20 @@ func (s *Service) refresh(tx *store.Tx, p presentation) (outcome, error) {
 	case verdict == Defer:
 		return outcome{}, errStalled
 	case verdict == Reuse:
-		_, err := s.end(tx, actor, model.EndReuse, session.ID)
-		return outcome{refusal: errReused}, err
+		if _, err := s.end(tx, actor, model.EndReuse, session.ID); err != nil {
+			return outcome{}, err
+		}
+		return outcome{refusal: errReused}, s.Mail.Alert(tx, out.User, mail.TokenReused, "", p.client)
 	case !s.policy.bound(session, p.client):
 		_, err := s.end(tx, actor, model.EndBinding, session.ID)
 		return outcome{refusal: errRevoked}, err
 	case verdict == Repeat:
 		return out, nil
+	}
+	if verdict != Reopen { // a replay inside the grace is free
+		if err := s.Limiter.Take(ratelimit.Refresh, session.ID); err != nil {
+			return outcome{}, err
+		}
 	}
 	session.Chain = chain
 	s.policy.touch(session, p.client, out.checkedAt)
@@ -139,6 +149,9 @@ func (s *Service) standing(db store.Reader, session *model.Session) (Standing, e
 		return Standing{}, ErrUserInactive
 	}
 	grant, err := s.Roles.Grant(db, user.Role)
+	if grant.RequireTOTP && user.TOTPEnabled && !session.HasMethod(model.MethodOTP) {
+		return Standing{}, errNeedsCode
+	}
 	return Standing{Session: session, User: user, Grant: grant, checkedAt: checkedAt}, err
 }
 

@@ -7,7 +7,9 @@ import (
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/access"
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/rbac"
 	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
 	"github.com/keyturn-auth/keyturn/pkg/internal/store"
@@ -34,6 +36,8 @@ type Parts struct {
 	Tokens      *token.Service
 	Revocations *revocation.Log
 	Roles       *rbac.Resolver
+	Mail        *mail.Outbox
+	Limiter     *ratelimit.Limiter
 	Now         clock.Clock
 }
 
@@ -68,6 +72,9 @@ type Standing struct {
 	checkedAt  time.Time
 }
 
+// MustEnrol reports whether the user's role requires a second factor that they lack.
+func (st Standing) MustEnrol() bool { return st.Grant.RequireTOTP && !st.User.TOTPEnabled }
+
 // Issued is the answer to a login or a refresh.
 type Issued struct {
 	Standing
@@ -77,7 +84,7 @@ type Issued struct {
 
 // Issue makes the tokens for a Standing whose transaction has committed.
 func (s *Service) Issue(ctx context.Context, st Standing) (*Issued, error) {
-	signed, err := s.Tokens.Sign(ctx, access.Claims{
+	claims := access.Claims{
 		Subject:     st.User.ID,
 		ClientID:    access.FirstPartyClient,
 		SessionID:   st.Session.ID,
@@ -89,7 +96,11 @@ func (s *Service) Issue(ctx context.Context, st Standing) (*Issued, error) {
 		Permissions: st.Grant.Permissions,
 		UserVersion: st.User.Version,
 		RoleVersion: st.Grant.Version,
-	}, st.checkedAt, &st.Session.ExpiresAt)
+	}
+	if st.MustEnrol() {
+		s.Tokens.RestrictToEnrolment(&claims)
+	}
+	signed, err := s.Tokens.Sign(ctx, claims, st.checkedAt, &st.Session.ExpiresAt)
 	if err != nil {
 		return nil, err
 	}

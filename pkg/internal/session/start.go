@@ -1,6 +1,7 @@
 package session
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/google/uuid"
@@ -13,13 +14,16 @@ import (
 
 // Proof says how a user signed in.
 type Proof struct {
-	Methods  []string // "amr" values (RFC 8176)
-	Remember bool
+	Methods  []string `json:"methods"` // "amr" values (RFC 8176)
+	Remember bool     `json:"remember"`
 
 	// Replaces is the token in the cookie that the new session will overwrite.
 	// Its session ends first, so that it does not push out another device's.
-	Replaces string
+	Replaces string `json:"-"`
 }
+
+// HasSecondFactor reports whether a code was given.
+func (p Proof) HasSecondFactor() bool { return slices.Contains(p.Methods, model.MethodOTP) }
 
 // Start opens a session for a user who has proved who they are. The caller
 // holds the user's row lock, which is what keeps the limit under parallel
@@ -78,4 +82,17 @@ func (s *Service) makeRoom(tx *store.Tx, actor model.Actor) error {
 		}
 	}
 	return nil
+}
+
+// AddMethod notes that the user of a live session has given another factor.
+func (s *Service) AddMethod(tx *store.Tx, sessionID, method string) error {
+	session, err := tx.LockSession(sessionID)
+	if err != nil {
+		return store.Or(err, errExpired)
+	}
+	if err := overRefusal(session, tx.Now()); err != nil || session.HasMethod(method) {
+		return err
+	}
+	session.Methods += " " + method
+	return tx.SaveMethods(session)
 }

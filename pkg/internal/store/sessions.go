@@ -79,3 +79,8 @@ func (tx *Tx) EndSessions(ids []string, reason model.EndReason) ([]model.Session
 func (tx *Tx) DeleteOldSessions(before time.Time, limit int) (int, error) {
 	return tx.deleteExpired("sessions", before, limit)
 }
+
+// SaveMethods writes how a session that LockSession returned was signed in.
+func (tx *Tx) SaveMethods(s *model.Session) error {
+	return translate(tx.db.Model(s).Select("methods").Updates(s).Error)
+}

@@ -95,3 +95,11 @@ func whereSet(q *gorm.DB, condition, value string) *gorm.DB {
 	}
 	return q.Where(condition, value)
 }
+
+// affectsOne returns ErrNotFound when a statement matched no row.
+func affectsOne(result *gorm.DB) error {
+	if result.Error == nil && result.RowsAffected == 0 {
+		return ErrNotFound
+	}
+	return translate(result.Error)
+}

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"gorm.io/gorm/clause"
@@ -46,4 +47,13 @@ func (tx *Tx) deleteExpired(table string, before time.Time, limit int) (int, err
 	}
 	err = tx.db.Exec("DELETE FROM ? WHERE id IN ? AND expires_at < ?", clause.Table{Name: table}, ids, before).Error
 	return len(ids), translate(err)
+}
+
+// SweepExpired deletes the expired rows of the tables that need nothing more.
+func (s *Store) SweepExpired(ctx context.Context) (err error) {
+	now := s.now()
+	for _, table := range []string{"links", "registrations", "throttles"} {
+		err = errors.Join(err, s.InBatches(ctx, func(tx *Tx, limit int) (int, error) { return tx.deleteExpired(table, now, limit) }))
+	}
+	return err
 }

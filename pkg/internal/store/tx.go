@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"time"
@@ -28,6 +29,12 @@ func (tx *Tx) Now() time.Time { return tx.now() }
 
 // AfterCommit runs f once the transaction has committed, before Store.Tx returns.
 func (tx *Tx) AfterCommit(f func()) { tx.afterCommit = append(tx.afterCommit, f) }
+
+// CommitAnd wraps a refusal that must not undo the transaction, such as one
+// that has counted a wrong password. Store.Tx commits, and then returns it.
+func CommitAnd(refusal error) error { return committing{refusal} }
+
+type committing struct{ error }
 
 // Tx runs f in a transaction, and commits if f returns nil. When it loses a
 // race it runs f again, so f must have no effect outside the transaction.
@@ -70,7 +77,9 @@ func (s *Store) attempt(ctx context.Context, f func(*Tx) error) error {
 	db := s.db.WithContext(ctx)
 	db.Statement.ConnPool = conn
 	tx := &Tx{Reader: Reader{db}, now: s.now}
-	if err := f(tx); err != nil {
+	err = f(tx)
+	outcome, commit := errors.AsType[committing](err)
+	if err != nil && !commit {
 		return err
 	}
 	if _, err := conn.ExecContext(ctx, "COMMIT"); err != nil {
@@ -80,7 +89,7 @@ func (s *Store) attempt(ctx context.Context, f func(*Tx) error) error {
 	for _, f := range tx.afterCommit {
 		f()
 	}
-	return nil
+	return outcome.error
 }
 
 // rollBack ends the transaction, or else the connection: an open transaction

@@ -36,13 +36,29 @@ type Service struct {
 	ring        *keyring.Ring
 	revocations *revocation.Log
 	checker     *access.Checker
+	enrolling   *access.Checker
 	now         clock.Clock
 	options     Options
 }
 
 // New returns a Service.
 func New(ring *keyring.Ring, revocations *revocation.Log, now clock.Clock, o Options) *Service {
-	return &Service{ring, revocations, access.NewChecker(o.Expect, revocations.Revoked(), cacheSize), now, o}
+	return &Service{
+		ring: ring, revocations: revocations, now: now, options: o,
+		checker:   access.NewChecker(o.Expect, revocations.Revoked(), cacheSize),
+		enrolling: access.NewChecker(access.Expect{Issuer: o.Issuer, Audience: enrolmentAudience}, revocations.Revoked(), 0),
+	}
+}
+
+// enrolmentAudience is nobody's audience, so every backend refuses its tokens.
+const enrolmentAudience = "urn:keyturn:totp-enrolment"
+
+// ErrMustEnrol comes with a token that is good only for enrolling a second factor.
+var ErrMustEnrol = model.Errorf(model.InsufficientPermissions, "Your role requires two-step sign-in. Enrol at /api/auth/totp/enroll first.")
+
+// RestrictToEnrolment makes claims good for nothing else. The role stays, for revocations to match.
+func (s *Service) RestrictToEnrolment(claims *access.Claims) {
+	claims.Audience, claims.Roles, claims.Permissions = access.Audience{enrolmentAudience}, nil, model.Permissions{}
 }
 
 // Signed is an access token.
@@ -59,7 +75,10 @@ func (s *Service) Sign(ctx context.Context, claims access.Claims, checkedAt time
 	if err != nil {
 		return Signed{}, err
 	}
-	claims.Issuer, claims.Audience, claims.ID = s.options.Issuer, access.Audience{s.options.Audience}, rand.Text()
+	claims.Issuer, claims.ID = s.options.Issuer, rand.Text()
+	if claims.Audience == nil {
+		claims.Audience = access.Audience{s.options.Audience}
+	}
 	claims.IssuedAt = checkedAt.Add(-backdate).Unix()
 	claims.ExpiresAt = checkedAt.Add(s.options.TTL).Unix()
 	if notAfter != nil {
@@ -72,16 +91,29 @@ func (s *Service) Sign(ctx context.Context, claims access.Claims, checkedAt time
 }
 
 // Check returns a token that is good now, without a query while this replica's
-// view of the revocations is fresh. Beside TOKEN_EXPIRED and TOKEN_REVOKED it
-// returns the token too.
+// view of the revocations is fresh. Beside TOKEN_EXPIRED, TOKEN_REVOKED and
+// ErrMustEnrol it returns the token too.
 func (s *Service) Check(ctx context.Context, raw string) (*access.Token, error) {
-	t, err := s.checker.Check(raw, func(kid string) (access.Key, error) { return s.ring.Verifier(ctx, kid) }, s.now())
+	var key *access.Key
+	t, err := s.checker.Check(raw, func(kid string) (access.Key, error) {
+		found, err := s.ring.Verifier(ctx, kid)
+		if err == nil {
+			key = &found
+		}
+		return found, err
+	}, s.now())
+	enrolling := key != nil && errors.Is(err, access.ErrInvalid)
+	if enrolling {
+		t, err = s.enrolling.Check(raw, func(string) (access.Key, error) { return *key, nil }, s.now())
+	}
 	if err == nil && !s.revocations.Fresh() {
 		if err = s.revocations.EnsureFresh(ctx); err == nil && s.revocations.Revoked().Covers(t) {
 			err = access.ErrRevoked
 		}
 	}
 	switch {
+	case err == nil && enrolling:
+		return t, ErrMustEnrol
 	case err == nil:
 		return t, nil
 	case errors.Is(err, access.ErrExpired):

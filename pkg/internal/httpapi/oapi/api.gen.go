@@ -381,6 +381,15 @@ type Discovery struct {
 	TokenEndpointAuthMethodsSupported         []string `json:"token_endpoint_auth_methods_supported,omitempty"`
 }
 
+// Enrolment defines model for Enrolment.
+type Enrolment struct {
+	OtpauthURL string `json:"otpauth_url"`
+
+	// QrCode A PNG, as a data URL.
+	QrCode string `json:"qr_code"`
+	Secret string `json:"secret"`
+}
+
 // Error defines model for Error.
 type Error struct {
 	// Error The class of the failure.
@@ -411,6 +420,13 @@ type ErrorError string
 
 // ErrorErrorCode defines model for Error.ErrorCode.
 type ErrorErrorCode string
+
+// Factors defines model for Factors.
+type Factors struct {
+	// Code From the authenticator, or a recovery code.
+	Code     string `json:"code,omitempty"`
+	Password string `json:"password,omitempty"`
+}
 
 // Introspection defines model for Introspection.
 type Introspection struct {
@@ -444,6 +460,15 @@ type JWKSKeysAlg string
 // JWKSKeysKty defines model for JWKS.Keys.Kty.
 type JWKSKeysKty string
 
+// LinkRequest defines model for LinkRequest.
+type LinkRequest struct {
+	Password string `json:"password,omitempty"`
+	Token    string `json:"token"`
+
+	// Transport Where the refresh token goes; `body` unless given. `cookie` needs an allowed `Origin`.
+	Transport Transport `json:"transport,omitempty"`
+}
+
 // LoginRequest defines model for LoginRequest.
 type LoginRequest struct {
 	// Password At most 1,024 bytes.
@@ -462,6 +487,11 @@ type LoginRequest struct {
 // LogoutAllRequest defines model for LogoutAllRequest.
 type LogoutAllRequest struct {
 	KeepCurrent bool `json:"keep_current,omitempty"`
+}
+
+// MailRequest defines model for MailRequest.
+type MailRequest struct {
+	Email string `json:"email"`
 }
 
 // NewAPIKey defines model for NewAPIKey.
@@ -498,19 +528,59 @@ type Paging struct {
 	Total int `json:"total"`
 }
 
+// PasswordChange defines model for PasswordChange.
+type PasswordChange struct {
+	CurrentPassword string `json:"current_password"`
+	NewPassword     string `json:"new_password"`
+}
+
 // Profile defines model for Profile.
 type Profile struct {
-	DisplayName string   `json:"display_name"`
-	Email       *string  `json:"email"`
-	ID          string   `json:"id"`
-	Permissions []string `json:"permissions"`
-	Role        string   `json:"role"`
-	Username    string   `json:"username"`
+	DisplayName   string  `json:"display_name"`
+	Email         *string `json:"email"`
+	EmailVerified bool    `json:"email_verified"`
+	ID            string  `json:"id"`
+
+	// PendingEmail Only in the reply to an edit that asked for a new address.
+	PendingEmail string   `json:"pending_email,omitempty"`
+	Permissions  []string `json:"permissions"`
+	Role         string   `json:"role"`
+	TotpEnabled  bool     `json:"totp_enabled"`
+
+	// TotpRequired If it is not also enabled, the access token is good only for enrolling.
+	TotpRequired bool   `json:"totp_required"`
+	Username     string `json:"username"`
+}
+
+// ProfileEdit defines model for ProfileEdit.
+type ProfileEdit struct {
+	DisplayName *string `json:"display_name,omitempty"`
+	Email       *string `json:"email,omitempty"`
+	Password    string  `json:"password,omitempty"`
+}
+
+// RecoveryCodes defines model for RecoveryCodes.
+type RecoveryCodes struct {
+	RecoveryCodes []string `json:"recovery_codes"`
 }
 
 // RefreshRequest defines model for RefreshRequest.
 type RefreshRequest struct {
 	RefreshToken string `json:"refresh_token,omitempty"`
+}
+
+// Registration defines model for Registration.
+type Registration struct {
+	// DisplayName 2 to 100 characters; the username unless given.
+	DisplayName string `json:"display_name,omitempty"`
+	Email       string `json:"email"`
+	Password    string `json:"password"`
+
+	// Transport Where the refresh token goes; `body` unless given. `cookie` needs an allowed `Origin`.
+	Transport Transport `json:"transport,omitempty"`
+
+	// Username 3 to 50 letters, digits, `_`, `.` or `-`.
+	Username string `json:"username"`
 }
 
 // RevocationSnapshot defines model for RevocationSnapshot.
@@ -540,6 +610,16 @@ type Revoked struct {
 type Rotation struct {
 	// Now For a leak: sign with the new key at once, and withdraw every other.
 	Now bool `json:"now,omitempty"`
+}
+
+// SecondFactor defines model for SecondFactor.
+type SecondFactor struct {
+	// Code From the authenticator, or a recovery code.
+	Code     string `json:"code"`
+	MfaToken string `json:"mfa_token"`
+
+	// Transport Where the refresh token goes; `body` unless given. `cookie` needs an allowed `Origin`.
+	Transport Transport `json:"transport,omitempty"`
 }
 
 // Session defines model for Session.
@@ -745,6 +825,11 @@ type VerifyParams struct {
 	Role string `form:"role,omitempty" json:"role,omitempty"`
 }
 
+// VerifyEmail200JSONResponseBody defines the 200 response body for VerifyEmail for application/json ContentType.
+type VerifyEmail200JSONResponseBody struct {
+	union json.RawMessage
+}
+
 // StreamRevocationsParams defines parameters for StreamRevocations.
 type StreamRevocationsParams struct {
 	// Cursor The cursor of a snapshot.
@@ -787,17 +872,53 @@ type CreateAPIKeyJSONRequestBody = NewAPIKey
 // RotateSigningKeyJSONRequestBody defines body for RotateSigningKey for application/json ContentType.
 type RotateSigningKeyJSONRequestBody = Rotation
 
+// ForgotPasswordJSONRequestBody defines body for ForgotPassword for application/json ContentType.
+type ForgotPasswordJSONRequestBody = MailRequest
+
 // LoginJSONRequestBody defines body for Login for application/json ContentType.
 type LoginJSONRequestBody = LoginRequest
+
+// LoginTOTPJSONRequestBody defines body for LoginTOTP for application/json ContentType.
+type LoginTOTPJSONRequestBody = SecondFactor
 
 // LogoutJSONRequestBody defines body for Logout for application/json ContentType.
 type LogoutJSONRequestBody = RefreshRequest
 
+// UpdateMeJSONRequestBody defines body for UpdateMe for application/json ContentType.
+type UpdateMeJSONRequestBody = ProfileEdit
+
+// ChangePasswordJSONRequestBody defines body for ChangePassword for application/json ContentType.
+type ChangePasswordJSONRequestBody = PasswordChange
+
 // RefreshJSONRequestBody defines body for Refresh for application/json ContentType.
 type RefreshJSONRequestBody = RefreshRequest
 
+// RegisterJSONRequestBody defines body for Register for application/json ContentType.
+type RegisterJSONRequestBody = Registration
+
+// ResendVerificationJSONRequestBody defines body for ResendVerification for application/json ContentType.
+type ResendVerificationJSONRequestBody = MailRequest
+
+// ResetPasswordJSONRequestBody defines body for ResetPassword for application/json ContentType.
+type ResetPasswordJSONRequestBody = LinkRequest
+
 // LogoutAllJSONRequestBody defines body for LogoutAll for application/json ContentType.
 type LogoutAllJSONRequestBody = LogoutAllRequest
+
+// ConfirmTOTPJSONRequestBody defines body for ConfirmTOTP for application/json ContentType.
+type ConfirmTOTPJSONRequestBody = Factors
+
+// DisableTOTPJSONRequestBody defines body for DisableTOTP for application/json ContentType.
+type DisableTOTPJSONRequestBody = Factors
+
+// EnrollTOTPJSONRequestBody defines body for EnrollTOTP for application/json ContentType.
+type EnrollTOTPJSONRequestBody = Factors
+
+// RenewRecoveryCodesJSONRequestBody defines body for RenewRecoveryCodes for application/json ContentType.
+type RenewRecoveryCodesJSONRequestBody = Factors
+
+// VerifyEmailJSONRequestBody defines body for VerifyEmail for application/json ContentType.
+type VerifyEmailJSONRequestBody = LinkRequest
 
 // OauthIntrospectFormdataRequestBody defines body for OauthIntrospect for application/x-www-form-urlencoded ContentType.
 type OauthIntrospectFormdataRequestBody OauthIntrospectFormdataBody
@@ -807,6 +928,68 @@ type OauthRevokeFormdataRequestBody OauthRevokeFormdataBody
 
 // OauthTokenFormdataRequestBody defines body for OauthToken for application/x-www-form-urlencoded ContentType.
 type OauthTokenFormdataRequestBody OauthTokenFormdataBody
+
+// AsTokens returns the union data inside the VerifyEmail200JSONResponseBody as a Tokens
+func (t VerifyEmail200JSONResponseBody) AsTokens() (Tokens, error) {
+	var body Tokens
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromTokens overwrites any union data inside the VerifyEmail200JSONResponseBody as the provided Tokens
+func (t *VerifyEmail200JSONResponseBody) FromTokens(v Tokens) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeTokens performs a merge with any union data inside the VerifyEmail200JSONResponseBody, using the provided Tokens
+func (t *VerifyEmail200JSONResponseBody) MergeTokens(v Tokens) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+// AsStatus returns the union data inside the VerifyEmail200JSONResponseBody as a Status
+func (t VerifyEmail200JSONResponseBody) AsStatus() (Status, error) {
+	var body Status
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromStatus overwrites any union data inside the VerifyEmail200JSONResponseBody as the provided Status
+func (t *VerifyEmail200JSONResponseBody) FromStatus(v Status) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeStatus performs a merge with any union data inside the VerifyEmail200JSONResponseBody, using the provided Status
+func (t *VerifyEmail200JSONResponseBody) MergeStatus(v Status) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+func (t VerifyEmail200JSONResponseBody) MarshalJSON() ([]byte, error) {
+	b, err := t.union.MarshalJSON()
+	return b, err
+}
+
+func (t *VerifyEmail200JSONResponseBody) UnmarshalJSON(b []byte) error {
+	err := t.union.UnmarshalJSON(b)
+	return err
+}
 
 // ServerInterface represents all server handlers.
 type ServerInterface interface {
@@ -849,18 +1032,39 @@ type ServerInterface interface {
 	// GetCSRFToken Get the CSRF token of the cookie's session
 	// (GET /api/auth/csrf)
 	GetCSRFToken(ctx echo.Context) error
+	// ForgotPassword Ask for a reset link
+	// (POST /api/auth/forgot-password)
+	ForgotPassword(ctx echo.Context) error
 	// Login Sign in with a password
 	// (POST /api/auth/login)
 	Login(ctx echo.Context) error
+	// LoginTOTP Give the second factor
+	// (POST /api/auth/login/totp)
+	LoginTOTP(ctx echo.Context) error
 	// Logout End this session
 	// (POST /api/auth/logout)
 	Logout(ctx echo.Context) error
 	// GetMe Read the caller's profile
 	// (GET /api/auth/me)
 	GetMe(ctx echo.Context) error
+	// UpdateMe Edit the caller's profile
+	// (PATCH /api/auth/me)
+	UpdateMe(ctx echo.Context) error
+	// ChangePassword Change the password
+	// (POST /api/auth/password)
+	ChangePassword(ctx echo.Context) error
 	// Refresh Trade a refresh token for new tokens
 	// (POST /api/auth/refresh)
 	Refresh(ctx echo.Context) error
+	// Register Make an account
+	// (POST /api/auth/register)
+	Register(ctx echo.Context) error
+	// ResendVerification Ask for a registration's link again
+	// (POST /api/auth/resend-verification)
+	ResendVerification(ctx echo.Context) error
+	// ResetPassword Follow the link of a reset or an invitation
+	// (POST /api/auth/reset-password)
+	ResetPassword(ctx echo.Context) error
 	// GetSessionStatus Ask whether the caller is signed in
 	// (GET /api/auth/session)
 	GetSessionStatus(ctx echo.Context) error
@@ -873,9 +1077,24 @@ type ServerInterface interface {
 	// RevokeOwnSession End one of the caller's sessions
 	// (DELETE /api/auth/sessions/{id})
 	RevokeOwnSession(ctx echo.Context, id ID) error
+	// ConfirmTOTP Turn TOTP on
+	// (POST /api/auth/totp/confirm)
+	ConfirmTOTP(ctx echo.Context) error
+	// DisableTOTP Turn TOTP off
+	// (POST /api/auth/totp/disable)
+	DisableTOTP(ctx echo.Context) error
+	// EnrollTOTP Start enrolling an authenticator
+	// (POST /api/auth/totp/enroll)
+	EnrollTOTP(ctx echo.Context) error
+	// RenewRecoveryCodes Replace the recovery codes
+	// (POST /api/auth/totp/recovery-codes)
+	RenewRecoveryCodes(ctx echo.Context) error
 	// Verify Forward auth, for a proxy
 	// (GET /api/auth/verify)
 	Verify(ctx echo.Context, params VerifyParams) error
+	// VerifyEmail Follow the link of a registration or a new address
+	// (POST /api/auth/verify-email)
+	VerifyEmail(ctx echo.Context) error
 	// GetRevocations Read every revocation in force
 	// (GET /api/revocations)
 	GetRevocations(ctx echo.Context) error
@@ -1170,12 +1389,30 @@ func (w *ServerInterfaceWrapper) GetCSRFToken(ctx echo.Context) error {
 	return err
 }
 
+// ForgotPassword converts echo context to params.
+func (w *ServerInterfaceWrapper) ForgotPassword(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ForgotPassword(ctx)
+	return err
+}
+
 // Login converts echo context to params.
 func (w *ServerInterfaceWrapper) Login(ctx echo.Context) error {
 	var err error
 
 	// Invoke the callback with all the unmarshaled arguments
 	err = w.Handler.Login(ctx)
+	return err
+}
+
+// LoginTOTP converts echo context to params.
+func (w *ServerInterfaceWrapper) LoginTOTP(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.LoginTOTP(ctx)
 	return err
 }
 
@@ -1197,12 +1434,57 @@ func (w *ServerInterfaceWrapper) GetMe(ctx echo.Context) error {
 	return err
 }
 
+// UpdateMe converts echo context to params.
+func (w *ServerInterfaceWrapper) UpdateMe(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.UpdateMe(ctx)
+	return err
+}
+
+// ChangePassword converts echo context to params.
+func (w *ServerInterfaceWrapper) ChangePassword(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ChangePassword(ctx)
+	return err
+}
+
 // Refresh converts echo context to params.
 func (w *ServerInterfaceWrapper) Refresh(ctx echo.Context) error {
 	var err error
 
 	// Invoke the callback with all the unmarshaled arguments
 	err = w.Handler.Refresh(ctx)
+	return err
+}
+
+// Register converts echo context to params.
+func (w *ServerInterfaceWrapper) Register(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.Register(ctx)
+	return err
+}
+
+// ResendVerification converts echo context to params.
+func (w *ServerInterfaceWrapper) ResendVerification(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ResendVerification(ctx)
+	return err
+}
+
+// ResetPassword converts echo context to params.
+func (w *ServerInterfaceWrapper) ResetPassword(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ResetPassword(ctx)
 	return err
 }
 
@@ -1272,6 +1554,42 @@ func (w *ServerInterfaceWrapper) RevokeOwnSession(ctx echo.Context) error {
 	return err
 }
 
+// ConfirmTOTP converts echo context to params.
+func (w *ServerInterfaceWrapper) ConfirmTOTP(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ConfirmTOTP(ctx)
+	return err
+}
+
+// DisableTOTP converts echo context to params.
+func (w *ServerInterfaceWrapper) DisableTOTP(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.DisableTOTP(ctx)
+	return err
+}
+
+// EnrollTOTP converts echo context to params.
+func (w *ServerInterfaceWrapper) EnrollTOTP(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.EnrollTOTP(ctx)
+	return err
+}
+
+// RenewRecoveryCodes converts echo context to params.
+func (w *ServerInterfaceWrapper) RenewRecoveryCodes(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.RenewRecoveryCodes(ctx)
+	return err
+}
+
 // Verify converts echo context to params.
 func (w *ServerInterfaceWrapper) Verify(ctx echo.Context) error {
 	var err error
@@ -1294,6 +1612,15 @@ func (w *ServerInterfaceWrapper) Verify(ctx echo.Context) error {
 
 	// Invoke the callback with all the unmarshaled arguments
 	err = w.Handler.Verify(ctx, params)
+	return err
+}
+
+// VerifyEmail converts echo context to params.
+func (w *ServerInterfaceWrapper) VerifyEmail(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.VerifyEmail(ctx)
 	return err
 }
 
@@ -1443,14 +1770,26 @@ func RegisterHandlersWithOptions(router EchoRouter, si ServerInterface, options 
 	}
 
 	router.POST(options.BaseURL+"/api/auth/login", wrapper.Login, options.OperationMiddlewares["login"]...)
+	router.POST(options.BaseURL+"/api/auth/login/totp", wrapper.LoginTOTP, options.OperationMiddlewares["loginTOTP"]...)
 	router.POST(options.BaseURL+"/api/auth/refresh", wrapper.Refresh, options.OperationMiddlewares["refresh"]...)
 	router.POST(options.BaseURL+"/api/auth/logout", wrapper.Logout, options.OperationMiddlewares["logout"]...)
 	router.GET(options.BaseURL+"/api/auth/csrf", wrapper.GetCSRFToken, options.OperationMiddlewares["getCSRFToken"]...)
+	router.POST(options.BaseURL+"/api/auth/register", wrapper.Register, options.OperationMiddlewares["register"]...)
+	router.POST(options.BaseURL+"/api/auth/verify-email", wrapper.VerifyEmail, options.OperationMiddlewares["verifyEmail"]...)
+	router.POST(options.BaseURL+"/api/auth/resend-verification", wrapper.ResendVerification, options.OperationMiddlewares["resendVerification"]...)
+	router.POST(options.BaseURL+"/api/auth/forgot-password", wrapper.ForgotPassword, options.OperationMiddlewares["forgotPassword"]...)
+	router.POST(options.BaseURL+"/api/auth/reset-password", wrapper.ResetPassword, options.OperationMiddlewares["resetPassword"]...)
 	router.GET(options.BaseURL+"/api/auth/session", wrapper.GetSessionStatus, options.OperationMiddlewares["getSessionStatus"]...)
 	router.GET(options.BaseURL+"/api/auth/sessions", wrapper.ListOwnSessions, options.OperationMiddlewares["listOwnSessions"]...)
 	router.DELETE(options.BaseURL+"/api/auth/sessions/:id", wrapper.RevokeOwnSession, options.OperationMiddlewares["revokeOwnSession"]...)
 	router.POST(options.BaseURL+"/api/auth/sessions/logout-all", wrapper.LogoutAll, options.OperationMiddlewares["logoutAll"]...)
 	router.GET(options.BaseURL+"/api/auth/me", wrapper.GetMe, options.OperationMiddlewares["getMe"]...)
+	router.PATCH(options.BaseURL+"/api/auth/me", wrapper.UpdateMe, options.OperationMiddlewares["updateMe"]...)
+	router.POST(options.BaseURL+"/api/auth/password", wrapper.ChangePassword, options.OperationMiddlewares["changePassword"]...)
+	router.POST(options.BaseURL+"/api/auth/totp/enroll", wrapper.EnrollTOTP, options.OperationMiddlewares["enrollTOTP"]...)
+	router.POST(options.BaseURL+"/api/auth/totp/confirm", wrapper.ConfirmTOTP, options.OperationMiddlewares["confirmTOTP"]...)
+	router.POST(options.BaseURL+"/api/auth/totp/disable", wrapper.DisableTOTP, options.OperationMiddlewares["disableTOTP"]...)
+	router.POST(options.BaseURL+"/api/auth/totp/recovery-codes", wrapper.RenewRecoveryCodes, options.OperationMiddlewares["renewRecoveryCodes"]...)
 	router.GET(options.BaseURL+"/api/admin/sessions", wrapper.ListSessions, options.OperationMiddlewares["listSessions"]...)
 	router.DELETE(options.BaseURL+"/api/admin/sessions/:id", wrapper.RevokeSession, options.OperationMiddlewares["revokeSession"]...)
 	router.DELETE(options.BaseURL+"/api/admin/users/:id/sessions", wrapper.RevokeUserSessions, options.OperationMiddlewares["revokeUserSessions"]...)

@@ -35,6 +35,7 @@ CREATE TABLE IF NOT EXISTS roles (
     permissions  TEXT          NOT NULL,
     inherits     TEXT          NOT NULL,
     built_in     BOOLEAN       NOT NULL,
+    require_totp BOOLEAN       NOT NULL DEFAULT FALSE,
     version      BIGINT        NOT NULL,
     created_at   DATETIME(6)   NOT NULL,
     updated_at   DATETIME(6)   NOT NULL
@@ -56,6 +57,13 @@ CREATE TABLE IF NOT EXISTS users (
     updated_at    DATETIME(6)    NOT NULL,
     last_login_at DATETIME(6)    NULL,
     login_count   BIGINT         NOT NULL DEFAULT 0,
+    email_verified          BOOLEAN        NOT NULL,
+    password_reset_required BOOLEAN        NOT NULL,
+    totp_enabled            BOOLEAN        NOT NULL,
+    totp_seed               VARBINARY(255) NULL,
+    totp_last_step          BIGINT         NOT NULL,
+    recovery_codes          VARBINARY(512) NULL,
+    avatar_id               VARBINARY(32)  NOT NULL,
     UNIQUE KEY users_username (username_key),
     UNIQUE KEY users_email (email_key),
     KEY users_role (role, status)

@@ -31,6 +31,7 @@ CREATE TABLE IF NOT EXISTS roles (
     permissions  TEXT     NOT NULL,
     inherits     TEXT     NOT NULL,
     built_in     BOOLEAN  NOT NULL,
+    require_totp BOOLEAN  NOT NULL DEFAULT FALSE,
     version      INTEGER  NOT NULL,
     created_at   DATETIME NOT NULL,
     updated_at   DATETIME NOT NULL
@@ -51,7 +52,14 @@ CREATE TABLE IF NOT EXISTS users (
     created_at    DATETIME NOT NULL,
     updated_at    DATETIME NOT NULL,
     last_login_at DATETIME NULL,
-    login_count   INTEGER  NOT NULL DEFAULT 0
+    login_count   INTEGER  NOT NULL DEFAULT 0,
+    email_verified          BOOLEAN NOT NULL,
+    password_reset_required BOOLEAN NOT NULL,
+    totp_enabled            BOOLEAN NOT NULL,
+    totp_seed               BLOB    NULL,
+    totp_last_step          INTEGER NOT NULL,
+    recovery_codes          BLOB    NULL,
+    avatar_id               TEXT    NOT NULL
 );
 CREATE INDEX IF NOT EXISTS users_role ON users (role, status);
 

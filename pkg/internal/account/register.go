@@ -1,0 +1,164 @@
+package account
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
+	"github.com/keyturn-auth/keyturn/pkg/internal/clientip"
+	"github.com/keyturn-auth/keyturn/pkg/internal/link"
+	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/session"
+	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+)
+
+// The modes of registration.
+const (
+	Closed = "closed"
+	Open   = "open"
+	Verify = "verify"
+)
+
+const registrationLife = 24 * time.Hour
+
+var (
+	errClosed        = model.Errorf(model.RegistrationClosed, "Registration is closed. Ask an administrator for an account.")
+	errUsernameTaken = model.Fields{"username": "is already taken"}.As(model.Conflict)
+)
+
+// Register makes an account and signs it in. In verify mode it only sends a
+// mail and returns nil, alike for an address that is free and one that is taken.
+func (s *Service) Register(ctx context.Context, client model.Client, in NewUser, replaces string) (*session.Issued, error) {
+	if s.Registration != Open && s.Registration != Verify {
+		return nil, errClosed
+	}
+	in.Role, in.needsEmail = model.RoleUser, true
+	user, err := s.prepare(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	if s.Registration == Verify {
+		return nil, s.Store.Tx(ctx, func(tx *store.Tx) error { return s.hold(tx, client, user) })
+	}
+	return s.Logins.SignIn(ctx, func(tx *store.Tx) (session.Standing, error) {
+		if err := insert(tx, model.AsUser(user.ID, client), user, audit.UserRegistered); err != nil {
+			return session.Standing{}, err
+		}
+		return s.Logins.Finish(tx, user, client, session.Proof{Methods: []string{model.MethodPassword}, Replaces: replaces})
+	})
+}
+
+// hold stores a registration. For a taken address it does the same and keeps
+// the token to itself, so that nothing later tells the two apart either.
+func (s *Service) hold(tx *store.Tx, client model.Client, user *model.User) error {
+	if _, err := tx.UserByName(user.Username); !errors.Is(err, store.ErrNotFound) {
+		return cmp.Or(err, error(errUsernameTaken))
+	}
+	rivals, err := tx.Registrations(user.Email, tx.Now())
+	if err != nil {
+		return err
+	}
+	token, hash := link.Registration.New()
+	network := clientip.NetworkOf(client.IP)
+	err = tx.PutRegistration(&model.Registration{
+		ID: user.UsernameKey, TokenHash: hash, Username: user.Username, Email: user.Email, EmailKey: *user.EmailKey,
+		DisplayName: user.DisplayName, PasswordHash: user.PasswordHash, Network: network, ExpiresAt: tx.Now().Add(registrationLife),
+		Contested: slices.ContainsFunc(rivals, func(r model.Registration) bool { return r.Contested || r.Network != network }),
+	})
+	if errors.Is(err, store.ErrDuplicate) {
+		return errUsernameTaken
+	} else if err != nil {
+		return err
+	}
+	m := mail.Message{Kind: mail.Verify, To: user.Email, Username: user.Username, Token: token, Client: client}
+	if owner, err := tx.UserByName(user.Email); err == nil {
+		m = mail.To(owner, mail.AlreadyRegistered, client)
+	} else if !errors.Is(err, store.ErrNotFound) {
+		return err
+	}
+	if err := s.queueLimited(tx, mail.AlreadyRegistered, m, registrationLife); err != nil {
+		return err
+	}
+	return audit.Record(tx, model.Anonymous(client), audit.Event{
+		Type: audit.RegistrationRequested, Resource: audit.User(m.UserID), Meta: model.Values{"username": user.Username, "email": user.Email},
+	})
+}
+
+// ResendVerification asks for a registration's link again. It does the same for every address.
+func (s *Service) ResendVerification(ctx context.Context, client model.Client, email string) error {
+	return s.request(ctx, mail.Verify, client, email)
+}
+
+// respondWithVerification prefers the registration that was made where the request was.
+func (s *Service) respondWithVerification(tx *store.Tx, request mail.Message) error {
+	if _, err := tx.UserByName(request.To); !errors.Is(err, store.ErrNotFound) {
+		return err
+	}
+	waiting, err := tx.Registrations(request.To, tx.Now())
+	if err != nil || len(waiting) == 0 {
+		return err
+	}
+	network := clientip.NetworkOf(request.Client.IP)
+	reg := waiting[max(slices.IndexFunc(waiting, func(r model.Registration) bool { return r.Network == network }), 0)]
+	token, hash := link.Registration.New()
+	if err := tx.SetRegistrationToken(reg.ID, hash); err != nil {
+		return err
+	}
+	m := mail.Message{Kind: mail.Verify, To: reg.Email, Username: reg.Username, Token: token, Client: request.Client}
+	return s.Mail.Queue(tx, m, reg.ExpiresAt.Sub(tx.Now()))
+}
+
+// PendingRegistration returns the registration of a link, and whether it was
+// made on the client's network. It does not use the link up.
+func (s *Service) PendingRegistration(ctx context.Context, client model.Client, token string) (*model.Registration, bool, error) {
+	reg, err := s.Store.Read(ctx).RegistrationByToken(link.Hash(token), s.Now())
+	if err != nil {
+		return nil, false, store.Or(err, link.ErrInvalid)
+	}
+	return reg, reg.Network == clientip.NetworkOf(client.IP), nil
+}
+
+// VerifyEmail follows a mailed link. A registration's makes the user and signs
+// them in; a new address's changes the address, and returns nil.
+//
+// Whoever opens the link owns the address, but may not be who chose the
+// password. So a password given here replaces the registered one, and one that
+// a stranger may have chosen is dropped for a link to choose another.
+func (s *Service) VerifyEmail(ctx context.Context, client model.Client, token, plain, replaces string) (*session.Issued, error) {
+	if link.NewEmail.Is(token) {
+		return nil, s.confirmEmail(ctx, client, token)
+	}
+	reg, madeHere, err := s.PendingRegistration(ctx, client, token)
+	if err != nil {
+		return nil, err
+	}
+	user := newUser(NewUser{Username: reg.Username, Email: reg.Email, DisplayName: reg.DisplayName})
+	user.EmailVerified = true
+	if plain != "" {
+		if user.PasswordHash, err = s.hashNew(ctx, user, "password", plain); err != nil {
+			return nil, err
+		}
+	} else if madeHere || !reg.Contested {
+		user.PasswordHash = reg.PasswordHash
+	}
+	return s.Logins.SignIn(ctx, func(tx *store.Tx) (none session.Standing, err error) {
+		if err := tx.TakeRegistration(reg); err != nil {
+			return none, store.Or(err, link.ErrInvalid)
+		}
+		if err := insert(tx, model.AsUser(user.ID, client), user, audit.UserRegistered); err != nil {
+			return none, err
+		}
+		if user.PasswordHash == "" {
+			m := mail.To(user, mail.Reset, client)
+			m.Detail = "Your address was registered more than once, so your account has no password yet."
+			if err := s.mailPasswordLink(tx, m, linkLife); err != nil {
+				return none, err
+			}
+		}
+		return s.Logins.Finish(tx, user, client, session.Proof{Methods: []string{model.MethodEmail}, Replaces: replaces})
+	})
+}

@@ -1,0 +1,32 @@
+package app
+
+import (
+	"cmp"
+	"log/slog"
+	"path/filepath"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/config"
+	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
+)
+
+// mailParts returns the templates and the sender, which is nil when mail is off.
+func mailParts(cfg *config.Config, issuer string, log *slog.Logger) (*mail.Templates, mail.Sender, error) {
+	m := cfg.Mail
+	verify := cmp.Or(m.VerifyURL, issuer+"/verify-email")
+	templates, err := mail.LoadTemplates(m.TemplatesDir, cfg.Product.Name, map[mail.Kind]string{
+		mail.Verify:       verify,
+		mail.ConfirmEmail: verify,
+		mail.Reset:        cmp.Or(m.ResetURL, issuer+"/reset-password"),
+		mail.Invitation:   cmp.Or(m.InvitationURL, m.ResetURL, issuer+"/invitation"),
+	})
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case m.SMTPURL != "":
+		sender, err := mail.NewSMTP(m.SMTPURL, m.From, m.CAFile)
+		return templates, sender, err
+	case cfg.Production():
+		return templates, nil, nil
+	}
+	return templates, mail.Files{Dir: filepath.Join(cfg.DataDir, "mail"), From: cmp.Or(m.From, "keyturn@localhost"), Log: log}, nil
+}

@@ -1,0 +1,53 @@
+package app
+
+import (
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/config"
+	"github.com/keyturn-auth/keyturn/pkg/internal/password"
+	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
+	"github.com/keyturn-auth/keyturn/pkg/internal/session"
+	"github.com/keyturn-auth/keyturn/pkg/internal/throttle"
+)
+
+func hashParams(cfg *config.Config) password.Params {
+	p := cfg.Passwords
+	return password.Params{MemoryKiB: p.Argon2MemoryKiB, Iterations: p.Argon2Iterations, Parallelism: p.Argon2Parallelism}
+}
+
+func sessionPolicy(cfg *config.Config) session.Policy {
+	return session.Policy{
+		Rotation:        session.Rotation{Grace: cfg.Tokens.RefreshGrace, Recover: cfg.Tokens.RecoverLostResponse},
+		MaxPerUser:      cfg.Sessions.MaxPerUser,
+		IdleTimeout:     cfg.Sessions.IdleTimeout,
+		AbsoluteTimeout: cfg.Sessions.AbsoluteTimeout,
+		RememberFor:     cfg.Sessions.RememberFor,
+		BindUserAgent:   cfg.Sessions.BindUserAgent,
+		BindIP:          cfg.Sessions.BindIP,
+		AuditRefreshes:  cfg.Audit.Refreshes,
+	}
+}
+
+func lockoutPolicy(l config.Lockout) throttle.Policy {
+	lock := []time.Duration{l.Duration}
+	return throttle.Policy{
+		Enabled: l.Enabled,
+		Pair:    throttle.Rule{Window: 24 * time.Hour, Free: l.FreeFailures, Waits: l.Waits},
+		Account: throttle.Rule{Window: l.Window, Free: l.AccountFailures - 1, Waits: lock},
+		Address: throttle.Rule{Window: l.Window, Free: l.AddressFailures - 1, Waits: lock},
+	}
+}
+
+func rates(r config.RateLimits) map[ratelimit.Name]ratelimit.Rate {
+	if !r.Enabled {
+		return nil
+	}
+	return map[ratelimit.Name]ratelimit.Rate{
+		ratelimit.Login:     ratelimit.Rate(r.Login),
+		ratelimit.Register:  ratelimit.Rate(r.Register),
+		ratelimit.Mail:      ratelimit.Rate(r.Mail),
+		ratelimit.Links:     ratelimit.Rate(r.Links),
+		ratelimit.Refresh:   ratelimit.Rate(r.Refresh),
+		ratelimit.Anonymous: ratelimit.Rate(r.Anonymous),
+	}
+}

@@ -1,0 +1,45 @@
+package model
+
+import "time"
+
+// Registration is an account that waits for its address to be verified. It is
+// no user yet, so it holds no address, and any number may name the same one.
+type Registration struct {
+	ID           string // the username's Key, which it holds until it expires
+	TokenHash    []byte
+	Username     string
+	Email        string
+	EmailKey     string
+	DisplayName  string
+	PasswordHash string
+	Network      string // where it was made
+	Contested    bool   // someone on another network registered the address too
+	CreatedAt    time.Time
+	ExpiresAt    time.Time
+}
+
+// Link is a token that works once.
+type Link struct {
+	ID        []byte // SHA-256 of the token
+	UserID    string
+	Data      string
+	ExpiresAt time.Time
+}
+
+// Throttle counts recent events of one kind, such as wrong passwords.
+type Throttle struct {
+	ID           string  // a keyed hash of what is counted
+	Account      string  // a keyed hash of the account, where unlocking it clears this
+	Times        []int64 `gorm:"serializer:json"` // Unix seconds, oldest first
+	BlockedUntil time.Time
+	ExpiresAt    time.Time
+}
+
+// OutboxItem is a mail that waits to be sent.
+type OutboxItem struct {
+	ID            int64
+	Sealed        []byte
+	Attempts      int
+	NextAttemptAt time.Time
+	ExpiresAt     time.Time
+}

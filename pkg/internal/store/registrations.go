@@ -1,0 +1,52 @@
+package store
+
+import (
+	"strings"
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+)
+
+const maxRegistrationsRead = 20
+
+// RegistrationByToken finds a registration that has not expired.
+func (r Reader) RegistrationByToken(hash []byte, now time.Time) (*model.Registration, error) {
+	return one[model.Registration](r.db.Where("token_hash = ? AND expires_at > ?", hash, now))
+}
+
+// Registrations returns the latest ones with a username or email address, as
+// typed, that have not expired.
+func (r Reader) Registrations(typed string, now time.Time) ([]model.Registration, error) {
+	key, column := model.Key(typed), "id"
+	if strings.Contains(key, "@") {
+		column = "email_key"
+	}
+	return all[model.Registration](r.db.Where(column+" = ? AND expires_at > ?", key, now).Order("created_at DESC").Limit(maxRegistrationsRead))
+}
+
+// PutRegistration adds a registration. It replaces one of that username which
+// has expired or has the same address; any other is ErrDuplicate.
+func (tx *Tx) PutRegistration(reg *model.Registration) error {
+	err := tx.db.Exec("DELETE FROM registrations WHERE id = ? AND (email_key = ? OR expires_at <= ?)", reg.ID, reg.EmailKey, tx.Now()).Error
+	if err == nil {
+		err = tx.db.Create(reg).Error
+	}
+	if err == nil && reg.Contested {
+		err = tx.db.Exec("UPDATE registrations SET contested = ? WHERE email_key = ?", true, reg.EmailKey).Error
+	}
+	return translate(err)
+}
+
+// SetRegistrationToken replaces a registration's token.
+func (tx *Tx) SetRegistrationToken(id string, hash []byte) error {
+	return translate(tx.db.Exec("UPDATE registrations SET token_hash = ? WHERE id = ?", hash, id).Error)
+}
+
+// TakeRegistration deletes a registration, with its rivals for the address. Of
+// two transactions that try, one gets ErrNotFound.
+func (tx *Tx) TakeRegistration(reg *model.Registration) error {
+	if err := affectsOne(tx.db.Exec("DELETE FROM registrations WHERE id = ? AND token_hash = ?", reg.ID, reg.TokenHash)); err != nil {
+		return err
+	}
+	return translate(tx.db.Exec("DELETE FROM registrations WHERE email_key = ?", reg.EmailKey).Error)
+}
