@@ -12,19 +12,33 @@ RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v $$(go env CC) >/d
 # many times slower and finds nothing of ours. All other code stays instrumented.
 RACE_FLAGS = $(if $(RACE),-race '-gcflags=modernc.org/...=-race=false -d=checkptr=0')
 
-.PHONY: build test lint generate check-generated check-tidy clean
+# Debian's packages would clash with a Node.js that came from elsewhere.
+NODE_PACKAGES = $(if $(shell command -v node),,nodejs npm)
+HAVE_NPM      = $(shell command -v npm)
+
+# npm writes this file at the end of an install.
+NODE_MODULES := node_modules/.package-lock.json
+
+.PHONY: build test lint lint-go lint-js generate check-generated check-tidy clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags "-X $(MODULE)/pkg/cli.version=$(VERSION)" -o bin/keyturn ./cmd/keyturn
 
 test:
-	@sh scripts/install-packages.sh || echo "Going on without them; tests that need them cannot run."
+	@sh scripts/install-packages.sh $(NODE_PACKAGES) || echo "Going on without them; tests that need them cannot run."
+	@$(MAKE) -s $(NODE_MODULES) || echo "Going on without node_modules; tests that need it cannot run."
 	@$(if $(RACE),,echo "Running without the race detector, which needs a C compiler.")
 	@go run ./scripts/testreport $(RACE_FLAGS) -count=1 $(TESTFLAGS) $(PKG)
 
+lint: lint-go lint-js
+
 # The linter compiles every dependency. With the tests' flags it reuses their build.
-lint: bin/golangci-lint
+lint-go: bin/golangci-lint
 	GOFLAGS="$$(go env GOFLAGS) $(RACE_FLAGS)" bin/golangci-lint run $(PKG)
+
+# As with the tests, a skip is a failure in a strict run.
+lint-js: $(NODE_MODULES)
+	$(if $(HAVE_NPM),npm run --silent lint,@echo "Skipping ESLint and tsc, which need npm."; [ "$$CI" != true ] && [ "$$KEYTURN_TEST_STRICT" != 1 ])
 
 generate: bin/oapi-codegen
 	bin/oapi-codegen -config api/codegen.yaml api/openapi.yaml
@@ -37,6 +51,9 @@ check-tidy:
 
 clean:
 	rm -rf bin dist
+
+$(NODE_MODULES): package.json package-lock.json
+	$(if $(HAVE_NPM),npm ci --include=dev,@echo "Skipping npm ci: there is no npm.")
 
 bin/oapi-codegen: tools/go.mod tools/go.sum
 	CGO_ENABLED=0 go -C tools build -o ../$@ github.com/oapi-codegen/oapi-codegen/v2/cmd/oapi-codegen

@@ -1,0 +1,19 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+const tests = ["**/*.test.{js,mjs,jsx}", "**/test/**", "**/testdata/**"];
+const browser = ["pkg/browser/**", "pkg/internal/console/**", "docs/examples/{spa,react,browser}/**"];
+
+export default [
+  { ignores: ["bin/", "data/", "**/dist/"] },
+  js.configs.recommended,
+  {
+    files: ["**/*.{js,mjs,jsx}"],
+    languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } },
+    rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error" },
+  },
+  { ignores: browser, languageOptions: { globals: globals.nodeBuiltin } },
+  { files: browser, languageOptions: { globals: globals.browser } },
+  // A test runs in Node, and may hand functions to a page.
+  { files: tests, languageOptions: { globals: { ...globals.nodeBuiltin, ...globals.browser } } },
+];
