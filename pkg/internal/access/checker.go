@@ -43,7 +43,10 @@ func (c *Checker) parse(raw string, find KeyFunc, now time.Time) (*Token, error)
 		return Parse(raw, c.want, find, now)
 	}
 	if token, ok := c.parsed.GetIfPresent(raw); ok {
-		_, err := find(token.KeyID)
+		key, err := find(token.KeyID)
+		if err == nil && key.Algorithm != token.algorithm {
+			err = ErrInvalid
+		}
 		return token, err
 	}
 	token, err := Parse(raw, c.want, find, now)

@@ -3,9 +3,11 @@ package access
 import (
 	"crypto/ecdsa"
 	"crypto/ed25519"
+	"crypto/elliptic"
 	"crypto/rsa"
 	"encoding/base64"
 	"math/big"
+	"slices"
 )
 
 // JWK is a public key in the form of RFC 7517. It has no field that could
@@ -46,4 +48,29 @@ func (k Key) JWK(kid string) (JWK, bool) {
 		return JWK{}, false
 	}
 	return jwk, true
+}
+
+// minRSABits is the least that RFC 7518, 3.3 allows.
+const minRSABits = 2048
+
+// Key reverses Key.JWK. It reports false for a key that Keyturn would not sign with.
+func (j JWK) Key() (Key, bool) {
+	decode := func(text string) []byte {
+		raw, err := base64.RawURLEncoding.DecodeString(text)
+		if err != nil {
+			return nil
+		}
+		return raw
+	}
+	switch x, y := decode(j.X), decode(j.Y); j.Algorithm + " " + j.KeyType + " " + j.Curve {
+	case "ES256 EC P-256":
+		public, err := ecdsa.ParseUncompressedPublicKey(elliptic.P256(), slices.Concat([]byte{4}, x, y))
+		return Key{j.Algorithm, public}, err == nil
+	case "EdDSA OKP Ed25519":
+		return Key{j.Algorithm, ed25519.PublicKey(x)}, len(x) == ed25519.PublicKeySize
+	case "RS256 RSA ":
+		n, e := new(big.Int).SetBytes(decode(j.N)), new(big.Int).SetBytes(decode(j.E))
+		return Key{j.Algorithm, &rsa.PublicKey{N: n, E: int(e.Int64())}}, n.BitLen() >= minRSABits && e.BitLen() >= 2 && e.BitLen() < 32
+	}
+	return Key{}, false
 }

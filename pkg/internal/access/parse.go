@@ -38,6 +38,8 @@ type KeyFunc func(kid string) (Key, error)
 type Token struct {
 	Claims
 	KeyID string
+
+	algorithm string
 }
 
 // Expired reports whether the token's life is over.
@@ -75,6 +77,7 @@ func Parse(raw string, want Expect, find KeyFunc, now time.Time) (*Token, error)
 		if key.Algorithm != t.Method.Alg() {
 			return nil, ErrInvalid
 		}
+		token.algorithm = key.Algorithm
 		return key.Material, nil
 	})
 	if keyErr != nil {

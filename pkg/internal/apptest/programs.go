@@ -1,6 +1,7 @@
 package apptest
 
 import (
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -65,4 +66,13 @@ func DocExample(t testing.TB, page, heading string) string {
 	}
 	_, code, _ := strings.Cut(blocks[1], "\n")
 	return code
+}
+
+// AwaitPort waits until a program listens at the address.
+func AwaitPort(t testing.TB, address string) {
+	t.Helper()
+	Eventually(t, address+" is open", func() bool {
+		conn, err := net.Dial("tcp", address)
+		return err == nil && conn.Close() == nil
+	})
 }

@@ -15,12 +15,20 @@ type Client struct {
 
 	t         testing.TB
 	transport *http.Transport
+	foreign   bool
 }
 
 // NewClient returns a Client that keeps no connection between requests, so
 // that the service may restart under it.
 func NewClient(t testing.TB, url string) *Client {
 	return &Client{URL: url, t: t, transport: &http.Transport{DisableKeepAlives: true}}
+}
+
+// NewForeignClient is NewClient for a server that api/openapi.yaml does not describe.
+func NewForeignClient(t testing.TB, url string) *Client {
+	c := NewClient(t, url)
+	c.foreign = true
+	return c
 }
 
 // JSON is a request body.
@@ -95,6 +103,9 @@ func (c *Client) exchange(reply *Reply, method, path string, body any, options [
 		return err
 	}
 	reply.Status, reply.Header, reply.Body = res.StatusCode, res.Header, string(raw)
+	if c.foreign {
+		return nil
+	}
 	return conforms(req, reply)
 }
 

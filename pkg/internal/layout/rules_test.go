@@ -18,13 +18,13 @@ const (
 )
 
 var (
-	leaves      = internal("model", "clock", "access", "config", "dburl", "device", "clientip")
+	leaves      = internal("model", "clock", "reload", "access", "config", "dburl", "device", "clientip")
 	web         = internal("httpapi", "console")
 	testSupport = internal("testdb", "testenv", "apptest")
 
 	// verifier is all of ours that a backend links by importing pkg/verify. The
 	// set may import only itself, which keeps indirect imports in bounds too.
-	verifier = append(internal("model", "access"), "pkg/verify")
+	verifier = append(internal("model", "access", "clock", "reload"), "pkg/verify")
 
 	// outsiders stand for our users' code, and see only what it can.
 	outsiders = []string{"docs", "cmd/keyturn-bench"}

@@ -1,0 +1,52 @@
+package verify
+
+import (
+	"slices"
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/access"
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+)
+
+// Claims is what a verified token says.
+type Claims struct {
+	Subject     string // the user's id, or the API key's client id
+	Permissions []string
+	ClientID    string
+	TokenID     string
+	IssuedAt    time.Time
+	ExpiresAt   time.Time
+
+	// These are empty in the token of an API key.
+	SessionID string
+	Username  string
+	Role      string
+	Roles     []string  // Role, and all that it inherits
+	Methods   []string  // how the user signed in: "pwd", "otp", "email"
+	AuthTime  time.Time // when they did
+}
+
+// HasPermission reports whether the token grants the permission, by name or
+// through a wildcard.
+func (c *Claims) HasPermission(permission string) bool {
+	return model.Permissions(c.Permissions).Allow(permission)
+}
+
+// HasRole reports whether the user has the role, or one that inherits it.
+func (c *Claims) HasRole(role string) bool { return slices.Contains(c.Roles, role) }
+
+// IsAPIKey reports whether the token was issued to an API key and not a user.
+func (c *Claims) IsAPIKey() bool { return c.SessionID == "" }
+
+// claimsOf copies, so that no handler can change a cached token.
+func claimsOf(t *access.Token) *Claims {
+	c := &Claims{
+		Subject: t.Subject, Permissions: slices.Clone(t.Permissions), ClientID: t.ClientID, TokenID: t.ID,
+		IssuedAt: time.Unix(t.IssuedAt, 0), ExpiresAt: time.Unix(t.ExpiresAt, 0),
+		SessionID: t.SessionID, Username: t.Username, Role: t.Role, Roles: slices.Clone(t.Roles), Methods: slices.Clone(t.Methods),
+	}
+	if t.AuthTime != 0 {
+		c.AuthTime = time.Unix(t.AuthTime, 0)
+	}
+	return c
+}

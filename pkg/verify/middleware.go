@@ -1,0 +1,117 @@
+package verify
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+)
+
+type contextKey struct{}
+
+// FromContext returns the claims that the middleware has checked, or nil for a
+// request that did not pass through it.
+func FromContext(ctx context.Context) *Claims {
+	claims, _ := ctx.Value(contextKey{}).(*Claims)
+	return claims
+}
+
+// Authenticate admits a request with any good bearer token.
+func (v *Verifier) Authenticate(next http.Handler) http.Handler {
+	return v.guard(func(*Claims) *model.Error { return nil })(next)
+}
+
+// RequirePermission admits a request whose token has all of the permissions.
+func (v *Verifier) RequirePermission(permission string, more ...string) func(http.Handler) http.Handler {
+	wanted := append([]string{permission}, more...)
+	return v.guard(func(c *Claims) *model.Error {
+		for _, p := range wanted {
+			if !c.HasPermission(p) {
+				return &model.Error{Code: model.InsufficientPermissions, Message: "This needs the permission " + p + ".", RequiredPermission: p}
+			}
+		}
+		return nil
+	})
+}
+
+// RequireRole admits a user who has the role, or one that inherits it.
+func (v *Verifier) RequireRole(role string) func(http.Handler) http.Handler {
+	return v.guard(func(c *Claims) *model.Error {
+		if !c.HasRole(role) {
+			return model.Errorf(model.InsufficientPermissions, "This needs the role %s.", role)
+		}
+		return nil
+	})
+}
+
+func (v *Verifier) guard(object func(*Claims) *model.Error) func(http.Handler) http.Handler {
+	return func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			claims, refusal := v.bearer(r)
+			if refusal == nil {
+				refusal = object(claims)
+			}
+			if refusal != nil {
+				v.refuse(w, refusal)
+				return
+			}
+			next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), contextKey{}, claims)))
+		})
+	}
+}
+
+func (v *Verifier) bearer(r *http.Request) (*Claims, *model.Error) {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if token = strings.TrimSpace(token); token == "" || !strings.EqualFold(scheme, "Bearer") {
+		return nil, model.Errorf(model.TokenMissing, "Send an access token in the header Authorization: Bearer.")
+	}
+	switch claims, err := v.Verify(r.Context(), token); {
+	case err == nil:
+		return claims, nil
+	case errors.Is(err, ErrUnavailable):
+		return nil, model.Unavailable(err)
+	case errors.Is(err, ErrExpired):
+		return nil, model.Errorf(model.TokenExpired, "The access token has expired.")
+	case errors.Is(err, ErrRevoked):
+		return nil, model.Errorf(model.TokenRevoked, "The access token was revoked.")
+	}
+	return nil, model.Errorf(model.InvalidToken, "The access token is not valid.")
+}
+
+// refuse answers in Keyturn's own envelope, with the challenge of RFC 6750.
+func (v *Verifier) refuse(w http.ResponseWriter, e *model.Error) {
+	status, class, challenge := http.StatusUnauthorized, "authentication_failed", `Bearer error="invalid_token"`
+	switch e.Code {
+	case model.TokenMissing:
+		challenge = `Bearer realm="api"`
+	case model.TokenExpired, model.TokenRevoked:
+		class = "authentication_expired"
+	case model.InsufficientPermissions:
+		status, class, challenge = http.StatusForbidden, "authorization_failed", `Bearer error="insufficient_scope"`
+		if e.RequiredPermission != "" {
+			challenge += fmt.Sprintf(", scope=%q", e.RequiredPermission)
+		}
+	case model.ServiceUnavailable:
+		status, class = http.StatusServiceUnavailable, "server_error"
+	}
+	if status == http.StatusServiceUnavailable {
+		w.Header().Set("Retry-After", "1")
+	} else {
+		w.Header().Set("WWW-Authenticate", challenge)
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Cache-Control", "no-store")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(struct { // if the client has gone, there is nobody to tell
+		Error              string     `json:"error"`
+		ErrorCode          model.Code `json:"error_code"`
+		Message            string     `json:"message"`
+		Timestamp          time.Time  `json:"timestamp"`
+		RequiredPermission string     `json:"required_permission,omitempty"`
+	}{class, e.Code, e.Message, v.config.Now().UTC(), e.RequiredPermission})
+}

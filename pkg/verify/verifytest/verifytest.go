@@ -1,0 +1,89 @@
+// Package verifytest mints access tokens for the tests of a backend, with no
+// Keyturn running.
+package verifytest
+
+import (
+	"cmp"
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"encoding/json"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/access"
+	"github.com/keyturn-auth/keyturn/pkg/verify"
+)
+
+const keyID, audience = "test", "api"
+
+// Issuer stands in for Keyturn, on loopback, until the test ends.
+type Issuer struct {
+	t   testing.TB
+	url string
+	key *ecdsa.PrivateKey
+}
+
+// NewIssuer starts an Issuer with a key of its own.
+func NewIssuer(t testing.TB) *Issuer {
+	t.Helper()
+	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	if err != nil {
+		t.Fatal(err)
+	}
+	jwk, _ := access.Key{Algorithm: "ES256", Material: &key.PublicKey}.JWK(keyID)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		// One document serves as both the metadata and the key set.
+		_ = json.NewEncoder(w).Encode(map[string]any{"issuer": "http://" + r.Host, "keys": []access.JWK{jwk}})
+	}))
+	t.Cleanup(server.Close)
+	return &Issuer{t, server.URL, key}
+}
+
+// Config is for code under test that makes its own Verifier.
+func (i *Issuer) Config() verify.Config {
+	return verify.Config{Issuer: i.url, Audience: audience, WithoutRevocations: true}
+}
+
+// Verifier returns a Verifier that accepts this Issuer's tokens.
+func (i *Issuer) Verifier() *verify.Verifier {
+	i.t.Helper()
+	v, err := verify.New(i.t.Context(), i.Config())
+	if err != nil {
+		i.t.Fatal(err)
+	}
+	i.t.Cleanup(v.Close)
+	return v
+}
+
+// Token signs the claims, and makes up those that are missing. It is a user's
+// token, good for ten minutes, unless ClientID names an API key.
+func (i *Issuer) Token(c verify.Claims) string {
+	i.t.Helper()
+	now := time.Now()
+	claims := &access.Claims{
+		Issuer: i.url, Audience: access.Audience{audience}, Subject: cmp.Or(c.Subject, c.ClientID),
+		IssuedAt: cmp.Or(c.IssuedAt, now).Unix(), ExpiresAt: cmp.Or(c.ExpiresAt, now.Add(10*time.Minute)).Unix(),
+		ID: cmp.Or(c.TokenID, rand.Text()), ClientID: cmp.Or(c.ClientID, access.FirstPartyClient), Permissions: c.Permissions,
+	}
+	if claims.ClientID == access.FirstPartyClient {
+		claims.Subject, claims.SessionID = cmp.Or(c.Subject, "test-user"), cmp.Or(c.SessionID, rand.Text())
+		claims.Username, claims.Role, claims.Roles = cmp.Or(c.Username, "test"), cmp.Or(c.Role, "user"), c.Roles
+		claims.Methods, claims.AuthTime = c.Methods, cmp.Or(c.AuthTime, now).Unix()
+		if !slices.Contains(c.Roles, claims.Role) {
+			claims.Roles = append([]string{claims.Role}, c.Roles...)
+		}
+	}
+	token := jwt.NewWithClaims(jwt.SigningMethodES256, claims)
+	token.Header["kid"] = keyID
+	signed, err := token.SignedString(i.key)
+	if err != nil {
+		i.t.Fatal(err)
+	}
+	return signed
+}
