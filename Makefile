@@ -40,10 +40,11 @@ lint-go: bin/golangci-lint
 lint-js: $(NODE_MODULES)
 	$(if $(HAVE_NPM),npm run --silent lint,@echo "Skipping ESLint and tsc, which need npm."; [ "$$CI" != true ] && [ "$$KEYTURN_TEST_STRICT" != 1 ])
 
-generate: bin/oapi-codegen
+generate: bin/oapi-codegen $(NODE_MODULES)
 	bin/oapi-codegen -config api/codegen.yaml api/openapi.yaml
+	node_modules/.bin/tsc -p pkg/browser
 
-check-generated: bin/oapi-codegen
+check-generated: bin/oapi-codegen $(NODE_MODULES)
 	@sh scripts/check-generated.sh
 
 check-tidy:

@@ -1,4 +1,5 @@
 import js from "@eslint/js";
+import react from "eslint-plugin-react";
 import globals from "globals";
 
 const tests = ["**/*.test.{js,mjs,jsx}", "**/test/**", "**/testdata/**"];
@@ -10,7 +11,8 @@ export default [
   {
     files: ["**/*.{js,mjs,jsx}"],
     languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } },
-    rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error" },
+    plugins: { react },
+    rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error", "react/jsx-uses-vars": "error" },
   },
   { ignores: browser, languageOptions: { globals: globals.nodeBuiltin } },
   { files: browser, languageOptions: { globals: globals.browser } },

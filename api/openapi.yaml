@@ -630,6 +630,18 @@ paths:
         "200": {$ref: "#/components/responses/Status"}
         default: {$ref: "#/components/responses/Error"}
 
+  /sdk/keyturn.js:
+    get:
+      operationId: getBrowserClient
+      tags: [Operations]
+      summary: Load the browser client
+      security: []
+      responses:
+        "200":
+          description: An ES module that any origin may import.
+          content: {text/javascript: {}}
+        default: {$ref: "#/components/responses/Error"}
+
   /openapi.yaml:
     get:
       operationId: getOpenAPI

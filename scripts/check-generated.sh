@@ -1,6 +1,6 @@
 #!/bin/sh
-# Fails when the generated handlers do not match api/openapi.yaml. It generates
-# into a scratch folder, so it needs no git and leaves the work tree alone.
+# Fails when the generated handlers or type declarations do not match their source.
+# It generates into a scratch folder, so it needs no git and leaves the work tree alone.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -13,7 +13,9 @@ mkdir -p "$scratch/$(dirname "$generated")"
 cp -R api go.mod go.sum "$scratch"
 (cd "$scratch" && "$root/bin/oapi-codegen" -config api/codegen.yaml api/openapi.yaml)
 
-if ! diff -u "$generated" "$scratch/$generated"; then
-	echo "$generated is stale: run 'make generate' and commit the result." >&2
+node_modules/.bin/tsc -p pkg/browser --outDir "$scratch/types"
+
+if ! diff -u "$generated" "$scratch/$generated" || ! diff -ru pkg/browser/types "$scratch/types"; then
+	echo "Generated code is stale: run 'make generate' and commit the result." >&2
 	exit 1
 fi

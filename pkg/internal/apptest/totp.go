@@ -39,3 +39,8 @@ func (c *Client) Answer(challenge *Reply, code string) *Reply {
 	challenge.Expect(401).Has("error_code", "MFA_REQUIRED").Lacks("access_token")
 	return c.Post("/api/auth/login/totp", JSON{"mfa_token": challenge.Text("mfa_token"), "code": code})
 }
+
+// Authenticator returns an app that holds the secret.
+func (s *Server) Authenticator(secret string) Authenticator {
+	return Authenticator{server: s, Secret: secret}
+}

@@ -6,6 +6,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/keyturn-auth/keyturn/api"
+	"github.com/keyturn-auth/keyturn/pkg/browser"
 	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi/oapi"
 )
 
@@ -30,4 +31,12 @@ func (a *API) GetReadiness(c echo.Context) error {
 // GetOpenAPI returns the description of the API.
 func (a *API) GetOpenAPI(c echo.Context) error {
 	return c.Blob(http.StatusOK, "application/yaml", []byte(api.OpenAPI))
+}
+
+// GetBrowserClient returns the JavaScript client. Importing a module is a CORS
+// request, and this one holds nothing private.
+func (a *API) GetBrowserClient(c echo.Context) error {
+	c.Response().Header().Set(echo.HeaderAccessControlAllowOrigin, "*")
+	c.Response().Header().Set(echo.HeaderCacheControl, "public, max-age=300")
+	return c.Blob(http.StatusOK, "text/javascript; charset=utf-8", []byte(browser.Module()))
 }

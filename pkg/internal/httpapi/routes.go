@@ -68,5 +68,6 @@ func (a *API) routes() []route {
 		{"GET", "/healthz", anyone, h.GetHealth},
 		{"GET", "/readyz", anyone, h.GetReadiness},
 		{"GET", "/openapi.yaml", anyone, h.GetOpenAPI},
+		{"GET", "/sdk/keyturn.js", anyone, h.GetBrowserClient},
 	}
 }

@@ -1119,6 +1119,9 @@ type ServerInterface interface {
 	// GetReadiness Ask whether this replica can serve
 	// (GET /readyz)
 	GetReadiness(ctx echo.Context) error
+	// GetBrowserClient Load the browser client
+	// (GET /sdk/keyturn.js)
+	GetBrowserClient(ctx echo.Context) error
 }
 
 // ServerInterfaceWrapper converts echo contexts to parameters.
@@ -1722,6 +1725,15 @@ func (w *ServerInterfaceWrapper) GetReadiness(ctx echo.Context) error {
 	return err
 }
 
+// GetBrowserClient converts echo context to params.
+func (w *ServerInterfaceWrapper) GetBrowserClient(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.GetBrowserClient(ctx)
+	return err
+}
+
 // This is a simple interface which specifies echo.Route addition functions which
 // are present on both echo.Echo and echo.Group, since we want to allow using
 // either of them for path registration
@@ -1810,6 +1822,7 @@ func RegisterHandlersWithOptions(router EchoRouter, si ServerInterface, options 
 	router.GET(options.BaseURL+"/.well-known/jwks.json", wrapper.GetJWKS, options.OperationMiddlewares["getJWKS"]...)
 	router.GET(options.BaseURL+"/healthz", wrapper.GetHealth, options.OperationMiddlewares["getHealth"]...)
 	router.GET(options.BaseURL+"/readyz", wrapper.GetReadiness, options.OperationMiddlewares["getReadiness"]...)
+	router.GET(options.BaseURL+"/sdk/keyturn.js", wrapper.GetBrowserClient, options.OperationMiddlewares["getBrowserClient"]...)
 	router.GET(options.BaseURL+"/openapi.yaml", wrapper.GetOpenAPI, options.OperationMiddlewares["getOpenAPI"]...)
 
 }

@@ -1,0 +1,2 @@
+/** Set by run.sh when it bundles the app. */
+declare const KEYTURN_URL: string;

@@ -1,0 +1,10 @@
+/**
+ * Makes an axios instance send the token to the client's trusted origins, and
+ * retry once after a refresh when it is refused.
+ * @param {AxiosInstance} instance
+ * @param {Keyturn} client
+ * @returns {() => void} Undoes it.
+ */
+export function attachKeyturn(instance: AxiosInstance, client: Keyturn): () => void;
+import type { AxiosInstance } from "axios";
+import type { Keyturn } from "./keyturn.js";

@@ -1,0 +1,32 @@
+/**
+ * Gives the client to every component below it.
+ * @param {{client: Keyturn, children?: ReactNode}} props
+ * @returns {ReactNode}
+ */
+export function AuthProvider({ client, children }: {
+    client: Keyturn;
+    children?: ReactNode;
+}): ReactNode;
+/**
+ * Returns the client with its state, and renders again when that changes.
+ * @returns {State & {client: Keyturn}}
+ */
+export function useAuth(): State & {
+    client: Keyturn;
+};
+/**
+ * Guards a route. It shows `loading` until the session is restored, `fallback`
+ * when nobody is signed in, and `forbidden` to a user without the permission.
+ * @param {{permission?: string, loading?: ReactNode, fallback?: ReactNode, forbidden?: ReactNode, children?: ReactNode}} props
+ * @returns {ReactNode}
+ */
+export function RequireAuth({ permission, loading, fallback, forbidden, children }: {
+    permission?: string;
+    loading?: ReactNode;
+    fallback?: ReactNode;
+    forbidden?: ReactNode;
+    children?: ReactNode;
+}): ReactNode;
+import type { Keyturn } from "./keyturn.js";
+import type { ReactNode } from "react";
+import type { State } from "./keyturn.js";
