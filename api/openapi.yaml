@@ -16,6 +16,8 @@ tags:
   - {name: Registration and reset, description: What works by mail.}
   - {name: Own sessions, description: The caller's sessions.}
   - {name: Own account, description: The caller's account.}
+  - {name: Users, description: Everyone's accounts.}
+  - {name: Roles, description: What users may do.}
   - {name: Sessions, description: Everyone's sessions.}
   - {name: Audit, description: The audit log.}
   - {name: Keys, description: API keys and signing keys.}
@@ -312,6 +314,42 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/RecoveryCodes"}}}
         default: {$ref: "#/components/responses/Error"}
 
+  /api/auth/me/avatar:
+    put:
+      operationId: setAvatar
+      tags: [Own account]
+      summary: Set the profile picture
+      description: "JPEG, PNG, GIF or WebP, of at most 5 MiB and 25 megapixels. Only a thumbnail is kept."
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content: {image/*: {schema: {type: string, format: binary}}, multipart/form-data: {schema: {type: object, properties: {file: {type: string, format: binary}}}}}
+      responses:
+        "200": {$ref: "#/components/responses/Profile"}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: removeAvatar
+      tags: [Own account]
+      summary: Remove the profile picture
+      security: [{bearer: []}]
+      responses:
+        "200": {$ref: "#/components/responses/Profile"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /avatars/{id}:
+    get:
+      operationId: getAvatar
+      tags: [Own account]
+      summary: Load a profile picture
+      security: []
+      parameters:
+        - $ref: "#/components/parameters/ID"
+      responses:
+        "200":
+          description: The picture of an `avatar_url`.
+          content: {image/jpeg: {}, image/png: {}}
+        default: {$ref: "#/components/responses/Error"}
+
   /api/admin/sessions:
     get:
       operationId: listSessions
@@ -354,6 +392,223 @@ paths:
         "200": {$ref: "#/components/responses/Revoked"}
         default: {$ref: "#/components/responses/Error"}
 
+  /api/admin/users:
+    get:
+      operationId: listUsers
+      tags: [Users]
+      summary: List or search users, by username
+      x-permission: users:read
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - {name: q, in: query, description: "The start of a username or an email address, or a whole id.", schema: {type: string}}
+        - {name: role, in: query, schema: {type: string}}
+        - {name: status, in: query, schema: {type: string}}
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/PerPage"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: Users.
+          content: {application/json: {schema: {$ref: "#/components/schemas/UserList"}}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: createUser
+      tags: [Users]
+      summary: Create or invite a user
+      x-permission: users:write
+      security: [{bearer: []}, {apiKey: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/NewUser"}}}
+      responses:
+        "201":
+          description: The user.
+          content: {application/json: {schema: {$ref: "#/components/schemas/User"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/users/{id}:
+    get:
+      operationId: getUser
+      tags: [Users]
+      summary: Read a user
+      x-permission: users:read
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - $ref: "#/components/parameters/ID"
+      responses:
+        "200":
+          description: The user.
+          content: {application/json: {schema: {$ref: "#/components/schemas/User"}}}
+        default: {$ref: "#/components/responses/Error"}
+    patch:
+      operationId: updateUser
+      tags: [Users]
+      summary: Change a user
+      description: "The caller must hold every permission of the old role and of the new."
+      x-permission: users:write
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - $ref: "#/components/parameters/ID"
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/UserEdit"}}}
+      responses:
+        "200":
+          description: The user.
+          content: {application/json: {schema: {$ref: "#/components/schemas/User"}}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteUser
+      tags: [Users]
+      summary: Delete a user
+      description: "Their sessions end, and their audit rows stay."
+      x-permission: users:write
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - $ref: "#/components/parameters/ID"
+      responses:
+        "200": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/users/{id}/invite:
+    post:
+      operationId: inviteUser
+      tags: [Users]
+      summary: Mail an invitation again
+      x-permission: users:write
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - $ref: "#/components/parameters/ID"
+      responses:
+        "200": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/users/{id}/password:
+    put:
+      operationId: setUserPassword
+      tags: [Users]
+      summary: Set a password, and end the sessions
+      x-permission: users:write
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - $ref: "#/components/parameters/ID"
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/NewPassword"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/users/{id}/unlock:
+    post:
+      operationId: unlockUser
+      tags: [Users]
+      summary: Forget wrong passwords and codes
+      x-permission: users:write
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - $ref: "#/components/parameters/ID"
+      responses:
+        "200": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/users/{id}/require-password-reset:
+    post:
+      operationId: requirePasswordReset
+      tags: [Users]
+      summary: Require a new password
+      description: "Ends the sessions and mails a link. A user without an address needs a password from an administrator."
+      x-permission: users:write
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - $ref: "#/components/parameters/ID"
+      responses:
+        "200": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/users/{id}/totp:
+    delete:
+      operationId: resetUserTOTP
+      tags: [Users]
+      summary: Remove the second factor, and end the sessions
+      x-permission: users:write
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - $ref: "#/components/parameters/ID"
+      responses:
+        "200": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/roles:
+    get:
+      operationId: listRoles
+      tags: [Roles]
+      summary: List roles
+      x-permission: roles:read
+      security: [{bearer: []}, {apiKey: []}]
+      responses:
+        "200":
+          description: Every role.
+          content: {application/json: {schema: {$ref: "#/components/schemas/RoleList"}}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: createRole
+      tags: [Roles]
+      summary: Create a role
+      x-permission: roles:write
+      security: [{bearer: []}, {apiKey: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/NewRole"}}}
+      responses:
+        "201":
+          description: The role.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Role"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/roles/{name}:
+    get:
+      operationId: getRole
+      tags: [Roles]
+      summary: Read a role
+      x-permission: roles:read
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - {name: name, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: The role.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Role"}}}
+        default: {$ref: "#/components/responses/Error"}
+    patch:
+      operationId: updateRole
+      tags: [Roles]
+      summary: Change a role
+      description: "The caller must hold every permission of the role, and of those that inherit it."
+      x-permission: roles:write
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - {name: name, in: path, required: true, schema: {type: string}}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/RoleEdit"}}}
+      responses:
+        "200":
+          description: The role.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Role"}}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteRole
+      tags: [Roles]
+      summary: Delete a role that is not in use
+      x-permission: roles:write
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - {name: name, in: path, required: true, schema: {type: string}}
+      responses:
+        "200": {$ref: "#/components/responses/Status"}
+        default: {$ref: "#/components/responses/Error"}
+
   /api/admin/audit-logs:
     get:
       operationId: listAuditLogs
@@ -373,6 +628,44 @@ paths:
         - $ref: "#/components/parameters/Cursor"
       responses:
         "200": {$ref: "#/components/responses/AuditLogList"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/audit-logs/resource/{type}/{id}:
+    get:
+      operationId: getResourceHistory
+      tags: [Audit]
+      summary: List one resource's audit rows
+      x-permission: audit:read
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - {name: type, in: path, required: true, schema: {type: string}}
+        - $ref: "#/components/parameters/ID"
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/PerPage"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200": {$ref: "#/components/responses/AuditLogList"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/audit-logs/export:
+    get:
+      operationId: exportAuditLogs
+      tags: [Audit]
+      summary: Download audit rows, oldest first
+      x-permission: audit:read
+      security: [{bearer: []}, {apiKey: []}]
+      parameters:
+        - {name: format, in: query, description: "`csv` unless given, or `jsonl`.", schema: {type: string}}
+        - $ref: "#/components/parameters/EventType"
+        - $ref: "#/components/parameters/ActorID"
+        - $ref: "#/components/parameters/AuditableType"
+        - $ref: "#/components/parameters/AuditableID"
+        - $ref: "#/components/parameters/From"
+        - $ref: "#/components/parameters/To"
+      responses:
+        "200":
+          description: A stream. If it fails half way, the connection is cut.
+          content: {text/csv: {}, application/x-ndjson: {}}
         default: {$ref: "#/components/responses/Error"}
 
   /api/admin/api-keys:
@@ -609,6 +902,32 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/JWKS"}}}
         default: {$ref: "#/components/responses/Error"}
 
+  /api/auth/security-status:
+    get:
+      operationId: getSecurityStatus
+      tags: [Operations]
+      summary: Read the state of security
+      x-permission: stats:read
+      security: [{bearer: []}, {apiKey: []}]
+      responses:
+        "200":
+          description: Figures that are at most 30 seconds old.
+          content: {application/json: {schema: {$ref: "#/components/schemas/SecurityStatus"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/admin/settings:
+    get:
+      operationId: listSettings
+      tags: [Operations]
+      summary: List the settings in force
+      x-permission: settings:read
+      security: [{bearer: []}, {apiKey: []}]
+      responses:
+        "200":
+          description: Every setting of this replica, with secrets masked.
+          content: {application/json: {schema: {$ref: "#/components/schemas/SettingList"}}}
+        default: {$ref: "#/components/responses/Error"}
+
   /healthz:
     get:
       operationId: getHealth
@@ -804,7 +1123,7 @@ components:
 
     Profile:
       type: object
-      required: [id, username, email, email_verified, display_name, role, permissions, totp_enabled, totp_required]
+      required: [id, username, email, email_verified, display_name, avatar_url, role, permissions, totp_enabled, totp_required]
       properties:
         id: {type: string}
         username: {type: string}
@@ -813,6 +1132,7 @@ components:
         role: {type: string}
         permissions: {type: array, items: {type: string}}
         email_verified: {type: boolean}
+        avatar_url: {type: string, nullable: true, x-go-type-skip-optional-pointer: false}
         pending_email: {type: string, description: Only in the reply to an edit that asked for a new address.}
         totp_enabled: {type: boolean}
         totp_required: {type: boolean, description: "If it is not also enabled, the access token is good only for enrolling."}
@@ -868,6 +1188,8 @@ components:
 
     AuditLog:
       type: object
+      x-go-type: audit.Row
+      x-go-type-import: {path: github.com/keyturn-auth/keyturn/pkg/internal/audit}
       required: [id, event_type, user_id, user_type, auditable_type, auditable_id, old_values, new_values, meta, ip_address, user_agent, created_at]
       properties:
         id: {type: integer, format: int64}
@@ -1094,3 +1416,151 @@ components:
       required: [recovery_codes]
       properties:
         recovery_codes: {type: array, items: {type: string}}
+
+    User:
+      type: object
+      required: [id, username, email, email_verified, display_name, avatar_url, role, status, has_password, password_reset_required, totp_enabled, created_at, updated_at, last_login_at]
+      properties:
+        id: {type: string}
+        username: {type: string}
+        email: {type: string, nullable: true, x-go-type-skip-optional-pointer: false}
+        email_verified: {type: boolean}
+        display_name: {type: string}
+        avatar_url: {type: string, nullable: true, x-go-type-skip-optional-pointer: false}
+        role: {type: string}
+        status: {type: string, enum: [active, disabled]}
+        has_password: {type: boolean, description: False until an invitation is accepted.}
+        password_reset_required: {type: boolean}
+        totp_enabled: {type: boolean}
+        locked_until: {type: string, format: date-time, x-go-type-skip-optional-pointer: false, description: "Only when one user is read, and is locked."}
+        created_at: {type: string, format: date-time}
+        updated_at: {type: string, format: date-time}
+        last_login_at: {type: string, format: date-time, nullable: true, x-go-type-skip-optional-pointer: false}
+
+    UserList:
+      allOf:
+        - $ref: "#/components/schemas/Paging"
+        - type: object
+          required: [users]
+          properties:
+            users: {type: array, items: {$ref: "#/components/schemas/User"}}
+
+    NewUser:
+      type: object
+      required: [username]
+      properties:
+        username: {type: string}
+        email: {type: string}
+        display_name: {type: string}
+        role: {type: string, description: "`user` unless given."}
+        status: {type: string, description: "`active` unless given, or `disabled`."}
+        password: {type: string}
+        invite: {type: boolean, description: "In place of a password, mail a link with which to choose one."}
+
+    UserEdit:
+      type: object
+      properties:
+        username: {type: string, x-go-type-skip-optional-pointer: false}
+        email: {type: string, x-go-type-skip-optional-pointer: false, description: Empty removes it.}
+        display_name: {type: string, x-go-type-skip-optional-pointer: false}
+        role: {type: string, x-go-type-skip-optional-pointer: false}
+        status: {type: string, x-go-type-skip-optional-pointer: false, description: "`active` or `disabled`; `suspended` means `disabled`."}
+
+    NewPassword:
+      type: object
+      required: [password]
+      properties:
+        password: {type: string}
+
+    Role:
+      type: object
+      required: [name, display_name, permissions, inherits, effective_permissions, require_totp, built_in]
+      properties:
+        name: {type: string}
+        display_name: {type: string}
+        permissions: {type: array, items: {type: string}}
+        inherits: {type: array, items: {type: string}}
+        effective_permissions: {type: array, items: {type: string}, description: "Its own, and all that it inherits."}
+        require_totp: {type: boolean, description: Holds for the roles that inherit it too.}
+        built_in: {type: boolean}
+
+    RoleList:
+      type: object
+      required: [roles, total]
+      properties:
+        roles: {type: array, items: {$ref: "#/components/schemas/Role"}}
+        total: {type: integer}
+
+    RoleEdit:
+      type: object
+      properties:
+        display_name: {type: string, x-go-type-skip-optional-pointer: false}
+        permissions: {type: array, items: {type: string}, x-go-type-skip-optional-pointer: false}
+        inherits: {type: array, items: {type: string}, x-go-type-skip-optional-pointer: false}
+        require_totp: {type: boolean, x-go-type-skip-optional-pointer: false}
+
+    NewRole:
+      allOf:
+        - type: object
+          required: [name]
+          properties:
+            name: {type: string, description: "Up to 64 lower-case letters, digits, `_` or `-`."}
+        - $ref: "#/components/schemas/RoleEdit"
+
+    SettingList:
+      type: object
+      required: [settings]
+      properties:
+        settings:
+          type: array
+          items:
+            type: object
+            required: [key, value, source, secret]
+            properties:
+              key: {type: string}
+              value: {type: string}
+              source: {type: string}
+              secret: {type: boolean}
+
+    SecurityStatus:
+      type: object
+      required: [jwt_configuration, security_features, session_statistics, recommendations]
+      properties:
+        jwt_configuration:
+          type: object
+          additionalProperties: false
+          properties:
+            algorithm: {type: string, description: Of the key that signs now.}
+            issuer: {type: string}
+            audience: {type: string}
+            access_token_ttl_seconds: {type: integer}
+            refresh_grace_seconds: {type: integer}
+            key_id: {type: string}
+            key_age_seconds: {type: integer}
+        security_features: {type: object, additionalProperties: {type: boolean}}
+        session_statistics:
+          type: object
+          additionalProperties: false
+          properties:
+            active_sessions: {type: integer}
+            mean_session_seconds: {type: integer, description: "From login to last use, over the latest 1,000 sessions that ended within a day."}
+            logins_today: {type: integer, description: Since midnight UTC.}
+            failed_logins_today: {type: integer}
+            daily:
+              type: array
+              description: The last 14 days, oldest first.
+              items:
+                type: object
+                properties:
+                  date: {type: string, format: date}
+                  logins: {type: integer}
+                  failures: {type: integer}
+        recommendations:
+          type: array
+          items:
+            type: object
+            required: [code, severity, message]
+            properties:
+              code: {type: string}
+              severity: {type: string, enum: [high, medium, low]}
+              message: {type: string}

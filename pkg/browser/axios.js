@@ -23,6 +23,8 @@ export function attachKeyturn(instance, client) {
         const headers = token ? final.headers.concat({ Authorization: `Bearer ${token}` }) : final.headers;
         return send({ ...final, headers }).then((response) => ({ response, error: null }), (error) => ({ response: error.response, error }));
       }, ({ response }) => response?.status === 401);
+      // Without the token, so that the app may log the request or send it again.
+      for (const result of [outcome.response, outcome.error]) if (result?.config) result.config = final;
       if (outcome.error) throw outcome.error;
       return outcome.response;
     };

@@ -45,11 +45,7 @@ function stopwatch(wall = Date.now()) {
   return () => Math.max(Date.now() - wall, performance.now() - steady);
 }
 
-/**
- * Tries again after a network error, 429 or 5xx, until its patience is over.
- * @template T
- * @param {() => Promise<T>} attempt
- */
+/** Tries again after a network error, 429 or 5xx, until its patience is over. @template T @param {() => Promise<T>} attempt */
 async function patiently(attempt) {
   for (let waited = 0, pause = 250; ; pause = Math.min(2 * pause, 5000)) {
     try {
@@ -78,7 +74,7 @@ export class Keyturn {
   #csrf = "";
   #mfaToken = "";
   #endedSession = "";
-  #touched = false;
+  #sinceTouch = () => Infinity;
   #checking = false;
   #sinceCheck = stopwatch();
 
@@ -94,14 +90,13 @@ export class Keyturn {
     this.#channel = new BroadcastChannel(`keyturn ${this.#url}`);
     this.#channel.onmessage = ({ data }) => {
       if (data.tokens) this.#adopt(data.tokens, data.at);
-      else if (!this.#session || data.ended === this.#session.id) this.#end(data.reason, data.ended);
+      else if (!this.#session || (data.ended ? data.ended === this.#session.id : data.reason === "user")) this.#end(data.reason, data.ended);
     };
     const { signal } = this.#closed;
     const timer = setInterval(() => this.#tick(), 1000);
     signal.addEventListener("abort", () => clearInterval(timer));
-    for (const type of ["pointerdown", "keydown", "wheel"]) {
-      addEventListener(type, () => (this.#touched = true), { signal, capture: true, passive: true });
-    }
+    const touch = () => (this.#sinceTouch = stopwatch());
+    for (const type of ["pointerdown", "keydown", "wheel"]) addEventListener(type, touch, { signal, capture: true, passive: true });
     for (const type of ["visibilitychange", "online"]) addEventListener(type, () => this.#tick(true), { signal });
     /** Resolves once it is known whether anyone is signed in. @type {Promise<State>} */
     this.ready = new Promise((resolve) => this.on("change", resolve));
@@ -154,8 +149,10 @@ export class Keyturn {
    * @param {(result: T) => boolean} refused
    */
   async withToken(send, refused) {
+    const shown = this.user?.id;
     const token = await this.getAccessToken();
     const sender = this.user?.id;
+    if (shown && sender && shown !== sender) throw new KeyturnError(409, { error_code: "USER_CHANGED", message: "Another user has signed in." });
     const result = await send(token);
     if (!token || !refused(result)) return result;
     if (token === this.#token?.value) await this.#refresh();
@@ -321,7 +318,6 @@ export class Keyturn {
     if (tokens.session.session_id === this.#endedSession) return;
     this.#token = { value: tokens.access_token, life: tokens.expires_in * 1000, age: stopwatch(at) };
     this.#csrf = tokens.csrf_token;
-    this.#touched = false;
     this.#sinceCheck = stopwatch(at);
     this.#track(tokens.session, at);
     this.#set({ status: "signed-in", user: tokens.user, reason: null, expiring: this.#session?.extendable ? null : this.#expiring() });
@@ -372,14 +368,15 @@ export class Keyturn {
     const session = this.#session;
     if (this.#checking || (!session && this.#state.status !== "loading")) return;
     const [expiring, over] = [this.#expiring(), session && session.age() >= session.life];
-    const inUse = expiring?.extendable && this.#touched && !this.#state.expiring && !over;
+    const inUse = expiring?.extendable && session && this.#sinceTouch() < Math.min(this.#warnBefore, session.age()) && !this.#state.expiring && !over;
     if (expiring && !inUse) this.#set({ ...this.#state, expiring });
     this.#checking = true;
     try {
       if (!session || inUse) await this.#refresh();
       else if (this.#sinceCheck() >= (over ? 2000 : document.hidden ? Infinity : woken ? 0 : CHECK_EVERY)) await this.#check(session);
-    } catch {
-      this.#touched = false; // warn instead
+    } catch (error) {
+      if (!session) console.warn("Keyturn cannot restore the session yet:", error);
+      this.#sinceTouch = () => Infinity; // warn instead
       await new Promise((resolve) => setTimeout(resolve, 5000));
     } finally {
       this.#checking = false;

@@ -53,6 +53,7 @@ func (p *program) runService(ctx context.Context) error {
 	if err := p.greet(a, localURL(listener.Addr().String()), admin); err != nil {
 		return err
 	}
+	defer a.SealAudit(ctx)
 	return serveUntilDone(ctx, a, listener)
 }
 

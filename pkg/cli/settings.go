@@ -78,7 +78,9 @@ func (p *program) withApp(f func(ctx context.Context, a *app.App, args []string)
 		if err != nil {
 			return err
 		}
-		return errors.Join(f(cmd.Context(), a, args), a.Close())
+		err = f(cmd.Context(), a, args)
+		a.SealAudit(cmd.Context())
+		return errors.Join(err, a.Close())
 	}
 }
 

@@ -3,18 +3,18 @@ package cli
 import (
 	"cmp"
 	"context"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/account"
 	"github.com/keyturn-auth/keyturn/pkg/internal/app"
+	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
 
 func (p *program) users() *cobra.Command {
 	return group("users", "Manage users; NAME is a username, an email address or an id",
-		p.usersCreate(), p.usersList(), p.usersSetPassword(),
+		p.usersCreate(), p.usersList(), p.usersSetPassword(), p.usersImport(), p.usersExport(),
 		p.usersEdit("set-role NAME ROLE", "Give a user another role", 2, func(args []string) account.Edit {
 			return account.Edit{Role: &args[1]}
 		}),
@@ -24,6 +24,7 @@ func (p *program) users() *cobra.Command {
 		p.usersEdit("enable NAME", "Let a disabled user sign in again", 1, func([]string) account.Edit {
 			return account.Edit{Status: new(model.Active)}
 		}),
+		p.usersAction("require-password-reset NAME", "End a user's sessions, and mail them a link to choose a new password", "%s must choose a new password.", (*account.Service).RequirePasswordReset),
 		p.usersAction("unlock NAME", "Forget a user's wrong passwords and codes", "Unlocked %s.", (*account.Service).Unlock),
 		p.usersAction("reset-totp NAME", "Remove a user's second factor, and end their sessions", "%s has no second factor now.", (*account.Service).ResetTOTP))
 }
@@ -42,7 +43,7 @@ func (p *program) usersCreate() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return p.report(userJSON(*user), "Created %s with the role %s and the id %s.", user.Username, user.Role, user.ID)
+			return p.report(httpapi.User(a.Issuer, user), "Created %s with the role %s and the id %s.", user.Username, user.Role, user.ID)
 		}),
 	}
 	cmd.Flags().StringVar(&in.Email, "email", "", "the email `address`")
@@ -59,9 +60,9 @@ func (p *program) usersList() *cobra.Command {
 			return listing[model.User]{
 				name: "users",
 				fetch: func(ctx context.Context, req model.PageRequest) (model.Page[model.User], error) {
-					return a.Accounts.List(ctx, model.Operator(), req)
+					return a.Accounts.List(ctx, model.Operator(), model.UserFilter{}, req)
 				},
-				asJSON:   userJSON,
+				asJSON:   func(u model.User) any { return httpapi.User(a.Issuer, &u) },
 				headings: []string{"ID", "USERNAME", "EMAIL", "ROLE", "STATUS"},
 				cells: func(u model.User) []string {
 					return []string{u.ID, u.Username, cmp.Or(u.Email, "-"), u.Role, string(u.Status)}
@@ -94,7 +95,7 @@ func (p *program) usersSetPassword() *cobra.Command {
 			if err := a.Accounts.SetPassword(ctx, model.Operator(), user.ID, password); err != nil {
 				return err
 			}
-			return p.report(userJSON(*user), "Set the password of %s, and ended their sessions.", user.Username)
+			return p.report(httpapi.User(a.Issuer, user), "Set the password of %s, and ended their sessions.", user.Username)
 		}),
 	}
 	passwordFlag(cmd, &fromStdin)
@@ -109,7 +110,7 @@ func (p *program) usersEdit(use, short string, argCount int, edit func(args []st
 			if err != nil {
 				return err
 			}
-			return p.report(userJSON(*user), "%s is %s, with the role %s.", user.Username, user.Status, user.Role)
+			return p.report(httpapi.User(a.Issuer, user), "%s is %s, with the role %s.", user.Username, user.Status, user.Role)
 		}),
 	}
 }
@@ -123,20 +124,5 @@ func (p *program) usersAction(use, short, done string, act func(*account.Service
 			}
 			return p.report(map[string]string{"status": "ok", "id": user.ID}, done, user.Username)
 		}),
-	}
-}
-
-func userJSON(u model.User) any {
-	var lastLogin *time.Time
-	if u.LastLoginAt != nil {
-		lastLogin = new(u.LastLoginAt.UTC())
-	}
-	var email *string
-	if u.Email != "" {
-		email = &u.Email
-	}
-	return map[string]any{
-		"id": u.ID, "username": u.Username, "email": email, "display_name": u.DisplayName,
-		"role": u.Role, "status": u.Status, "created_at": u.CreatedAt.UTC(), "last_login_at": lastLogin,
 	}
 }

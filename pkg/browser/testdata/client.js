@@ -110,6 +110,19 @@ await run({
     assert.equal(await me(await load(first)), 401);
   },
 
+  async "a request is never sent as another user"(context) {
+    const page = await signIn(await tab(context));
+    await page.evaluate(([url, password]) => fetch(`${url}/api/auth/login`, {
+      method: "POST", credentials: "include", headers: { "Content-Type": "application/json" },
+      body: JSON.stringify({ username: "admin", password, transport: "cookie" }),
+    }), [given.keyturn, given.password]);
+    const code = await page.evaluate(() => {
+      globalThis.skew += 601_000;
+      return auth.fetch("/echo").catch((error) => error.code);
+    });
+    assert.equal(code, "USER_CHANGED");
+  },
+
   async "a revocation signs out a busy tab and an idle one"(context) {
     const page = await tab(context);
     for (const notice of [() => me(page), () => pass(61, page)]) {
@@ -123,13 +136,15 @@ await run({
 
   async "an untouched tab is warned and expires; a touched one goes on"(context) {
     const page = await signIn(await tab(context));
+    await pass(24 * 60, page);
     await page.keyboard.press("a");
     const refreshed = page.waitForResponse(/refresh$/);
-    await pass(26 * 60, page);
+    await pass(2 * 60, page);
     await (await refreshed).finished();
     assert.equal(await me(page), 200);
     assert.deepEqual(await events(page), []);
 
+    await page.keyboard.press("a"); // too long ago to count
     await pass(26 * 60, page);
     await page.waitForFunction(() => auth.state.expiring?.extendable);
     await page.evaluate(() => auth.extend());

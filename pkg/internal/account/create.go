@@ -17,15 +17,17 @@ import (
 // NewUser describes a user to create.
 type NewUser struct {
 	Username    string
-	Email       string // optional
-	DisplayName string // defaults to the username
-	Role        string // defaults to user
+	Email       string       // optional
+	DisplayName string       // defaults to the username
+	Role        string       // defaults to user
+	Status      model.Status // defaults to active
 	Password    string
+	Invite      bool // in place of a password, mail a link
 
 	needsEmail bool
 }
 
-// Create adds an active user.
+// Create adds a user.
 func (s *Service) Create(ctx context.Context, actor model.Actor, in NewUser) (*model.User, error) {
 	if err := actor.Require(model.UsersWrite); err != nil {
 		return nil, err
@@ -41,7 +43,10 @@ func (s *Service) Create(ctx context.Context, actor model.Actor, in NewUser) (*m
 		if err := s.Roles.RequireRole(tx.Reader, actor, user.Role); err != nil {
 			return err
 		}
-		return insert(tx, actor, user, audit.UserCreated)
+		if err := insert(tx, actor, user, audit.UserCreated); err != nil || !in.Invite {
+			return err
+		}
+		return s.invite(tx, actor, user)
 	})
 }
 
@@ -79,7 +84,7 @@ func newUser(in NewUser) *model.User {
 		ID:          uuid.Must(uuid.NewV7()).String(),
 		DisplayName: model.Tidy(cmp.Or(in.DisplayName, in.Username)),
 		Role:        cmp.Or(in.Role, model.RoleUser),
-		Status:      model.Active,
+		Status:      cmp.Or(in.Status, model.Active),
 	}
 	user.SetUsername(in.Username)
 	user.SetEmail(in.Email)
@@ -91,15 +96,20 @@ func (s *Service) prepare(ctx context.Context, in NewUser) (user *model.User, er
 	user = newUser(in)
 	fields := model.Fields{}
 	fields.Check("username", model.UsernameProblem(in.Username))
-	if user.Email != "" || in.needsEmail {
+	if user.Email != "" || in.needsEmail || in.Invite {
 		fields.Check("email", model.EmailProblem(in.Email))
 	}
 	if in.DisplayName != "" {
 		fields.Check("display_name", model.DisplayNameProblem(in.DisplayName))
 	}
-	fields.Check("password", s.Passwords.Problem(in.Password, user))
-	if err := fields.Err(); err != nil {
-		return nil, err
+	fields.Check("status", user.Status.Problem())
+	if !in.Invite {
+		fields.Check("password", s.Passwords.Problem(in.Password, user))
+	} else if in.Password != "" {
+		fields.Check("password", "must be left out of an invitation")
+	}
+	if err := fields.Err(); err != nil || in.Invite {
+		return user, err
 	}
 	user.PasswordHash, err = s.hashNew(ctx, user, "password", in.Password)
 	return user, err

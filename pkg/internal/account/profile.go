@@ -60,6 +60,9 @@ func (s *Service) withOwn(ctx context.Context, actor model.Actor, f func(*store.
 }
 
 func (s *Service) proposeEmail(tx *store.Tx, actor model.Actor, user *model.User, email string) (err error) {
+	if err := tx.DeleteLinksOf(user.ID); err != nil { // an earlier one may have gone to a mistyped address
+		return err
+	}
 	m := mail.To(user, mail.ConfirmEmail, actor.Client)
 	m.To = email
 	if m.Token, err = link.NewEmail.Issue(tx, user.ID, email, linkLife); err != nil {

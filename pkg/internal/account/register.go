@@ -62,12 +62,15 @@ func (s *Service) hold(tx *store.Tx, client model.Client, user *model.User) erro
 	if err != nil {
 		return err
 	}
+	// Beyond the quota no mail goes out, so the link that did must stay good.
+	mailed, err := s.allowMail(tx, mail.AlreadyRegistered, user.Email)
+	if err != nil || !mailed && slices.ContainsFunc(rivals, func(r model.Registration) bool { return r.ID == user.UsernameKey }) {
+		return err
+	}
 	token, hash := link.Registration.New()
-	network := clientip.NetworkOf(client.IP)
 	err = tx.PutRegistration(&model.Registration{
 		ID: user.UsernameKey, TokenHash: hash, Username: user.Username, Email: user.Email, EmailKey: *user.EmailKey,
-		DisplayName: user.DisplayName, PasswordHash: user.PasswordHash, Network: network, ExpiresAt: tx.Now().Add(registrationLife),
-		Contested: slices.ContainsFunc(rivals, func(r model.Registration) bool { return r.Contested || r.Network != network }),
+		DisplayName: user.DisplayName, PasswordHash: user.PasswordHash, Network: clientip.NetworkOf(client.IP), ExpiresAt: tx.Now().Add(registrationLife),
 	})
 	if errors.Is(err, store.ErrDuplicate) {
 		return errUsernameTaken
@@ -80,8 +83,10 @@ func (s *Service) hold(tx *store.Tx, client model.Client, user *model.User) erro
 	} else if !errors.Is(err, store.ErrNotFound) {
 		return err
 	}
-	if err := s.queueLimited(tx, mail.AlreadyRegistered, m, registrationLife); err != nil {
-		return err
+	if mailed {
+		if err := s.Mail.Queue(tx, m, registrationLife); err != nil {
+			return err
+		}
 	}
 	return audit.Record(tx, model.Anonymous(client), audit.Event{
 		Type: audit.RegistrationRequested, Resource: audit.User(m.UserID), Meta: model.Values{"username": user.Username, "email": user.Email},
@@ -127,7 +132,7 @@ func (s *Service) PendingRegistration(ctx context.Context, client model.Client, 
 //
 // Whoever opens the link owns the address, but may not be who chose the
 // password. So a password given here replaces the registered one, and one that
-// a stranger may have chosen is dropped for a link to choose another.
+// was chosen on another network is dropped for a link to choose another.
 func (s *Service) VerifyEmail(ctx context.Context, client model.Client, token, plain, replaces string) (*session.Issued, error) {
 	if link.NewEmail.Is(token) {
 		return nil, s.confirmEmail(ctx, client, token)
@@ -142,7 +147,7 @@ func (s *Service) VerifyEmail(ctx context.Context, client model.Client, token, p
 		if user.PasswordHash, err = s.hashNew(ctx, user, "password", plain); err != nil {
 			return nil, err
 		}
-	} else if madeHere || !reg.Contested {
+	} else if madeHere {
 		user.PasswordHash = reg.PasswordHash
 	}
 	return s.Logins.SignIn(ctx, func(tx *store.Tx) (none session.Standing, err error) {
@@ -154,7 +159,7 @@ func (s *Service) VerifyEmail(ctx context.Context, client model.Client, token, p
 		}
 		if user.PasswordHash == "" {
 			m := mail.To(user, mail.Reset, client)
-			m.Detail = "Your address was registered more than once, so your account has no password yet."
+			m.Detail = "You confirmed your address from another network than it was registered on, so your account has no password yet."
 			if err := s.mailPasswordLink(tx, m, linkLife); err != nil {
 				return none, err
 			}

@@ -41,10 +41,14 @@ func (s *Service) request(ctx context.Context, kind mail.Kind, client model.Clie
 
 // queueLimited drops, in silence, what would flood an address.
 func (s *Service) queueLimited(tx *store.Tx, quota mail.Kind, m mail.Message, life time.Duration) error {
-	if allowed, err := s.Guard.Allow(tx, "mail "+string(quota), model.Key(m.To), mailsPerHour, time.Hour); err != nil || !allowed {
+	if allowed, err := s.allowMail(tx, quota, m.To); err != nil || !allowed {
 		return err
 	}
 	return s.Mail.Queue(tx, m, life)
+}
+
+func (s *Service) allowMail(tx *store.Tx, quota mail.Kind, address string) (bool, error) {
+	return s.Guard.Allow(tx, "mail "+string(quota), model.Key(address), mailsPerHour, time.Hour)
 }
 
 // respondWithReset mails the stored address, never the one that was typed.

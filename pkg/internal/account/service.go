@@ -4,12 +4,14 @@ package account
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
 	"github.com/keyturn-auth/keyturn/pkg/internal/login"
 	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/password"
+	"github.com/keyturn-auth/keyturn/pkg/internal/picture"
 	"github.com/keyturn-auth/keyturn/pkg/internal/rbac"
 	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
@@ -29,6 +31,7 @@ type Service struct {
 	Logins      *login.Service
 	Guard       *throttle.Guard
 	Factors     *totp.Factors
+	Pictures    *picture.Studio
 	Mail        *mail.Outbox
 	Now         clock.Clock
 
@@ -37,11 +40,26 @@ type Service struct {
 }
 
 // List returns users by name.
-func (s *Service) List(ctx context.Context, actor model.Actor, req model.PageRequest) (model.Page[model.User], error) {
+func (s *Service) List(ctx context.Context, actor model.Actor, f model.UserFilter, req model.PageRequest) (model.Page[model.User], error) {
 	if err := actor.Require(model.UsersRead); err != nil {
 		return model.Page[model.User]{}, err
 	}
-	return s.Store.Read(ctx).Users(req)
+	if f.Status != "" && f.Status.Problem() != "" {
+		return model.Page[model.User]{}, model.Invalid("status", f.Status.Problem())
+	}
+	return s.Store.Read(ctx).Users(f, req)
+}
+
+// Get returns a user, and when their lock ends if they have one.
+func (s *Service) Get(ctx context.Context, actor model.Actor, id string) (user *model.User, lockedUntil *time.Time, err error) {
+	if err := actor.Require(model.UsersRead); err != nil {
+		return nil, nil, err
+	}
+	if user, err = s.Store.Read(ctx).User(id); err != nil {
+		return nil, nil, store.Or(err, model.ErrNoSuchUser)
+	}
+	lockedUntil, err = s.Guard.LockedUntil(ctx, id)
+	return user, lockedUntil, err
 }
 
 // Find returns the user with that username or email address, or else that id.

@@ -41,9 +41,8 @@ func (e Edit) apply(user *model.User) error {
 		user.Role = *e.Role
 	}
 	if e.Status != nil {
-		if user.Status = *e.Status; user.Status != model.Active && user.Status != model.Disabled {
-			fields.Check("status", "must be active or disabled")
-		}
+		user.Status = *e.Status
+		fields.Check("status", user.Status.Problem())
 	}
 	return fields.Err()
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"time"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/access"
 	"github.com/keyturn-auth/keyturn/pkg/internal/account"
@@ -20,6 +21,8 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/oauth"
 	"github.com/keyturn-auth/keyturn/pkg/internal/password"
+	"github.com/keyturn-auth/keyturn/pkg/internal/picture"
+	"github.com/keyturn-auth/keyturn/pkg/internal/posture"
 	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/rbac"
 	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
@@ -29,6 +32,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/throttle"
 	"github.com/keyturn-auth/keyturn/pkg/internal/token"
 	"github.com/keyturn-auth/keyturn/pkg/internal/totp"
+	"github.com/keyturn-auth/keyturn/pkg/internal/transfer"
 	"github.com/keyturn-auth/keyturn/pkg/internal/vault"
 )
 
@@ -57,6 +61,9 @@ type App struct {
 	Accounts    *account.Service
 	Logins      *login.Service
 	Audit       *audit.Service
+	Roles       *rbac.Service
+	Posture     *posture.Service
+	Transfer    *transfer.Service
 	APIKeys     *apikey.Service
 	OAuth       *oauth.Service
 	Mail        *mail.Outbox
@@ -115,10 +122,14 @@ func (a *App) open(ctx context.Context, secret string) error {
 	return nil
 }
 
+// openVault also makes the audit service, which must come before any audit row.
 func (a *App) openVault(ctx context.Context, secret string) (*vault.Vault, error) {
-	v, err := vault.Open(ctx, a.Store, secret)
-	if !errors.Is(err, vault.ErrWrongSecret) || a.Config.PreviousSecret == "" {
-		return v, err
+	v, underPrevious, err := vault.Open(ctx, a.Store, secret, a.Config.PreviousSecret)
+	if err != nil {
+		return nil, err
+	}
+	if a.Audit = audit.New(a.Store, v, a.Now); !underPrevious {
+		return v, nil
 	}
 	err = a.Store.Tx(ctx, func(tx *store.Tx) error {
 		if done, err := vault.Rewrap(tx, a.Config.PreviousSecret, secret); err != nil || !done {
@@ -130,7 +141,7 @@ func (a *App) openVault(ctx context.Context, secret string) (*vault.Vault, error
 		return nil, err
 	}
 	a.Log.Info("the database is now under the new secret; remove previous_secret")
-	return vault.Open(ctx, a.Store, secret)
+	return v, nil
 }
 
 func (a *App) wire(v *vault.Vault) {
@@ -162,11 +173,24 @@ func (a *App) wire(v *vault.Vault) {
 		Logins: a.Logins, Guard: guard, Factors: factors, Mail: a.Mail, Now: now,
 		Passwords:    strength.Policy{MinLength: cfg.Passwords.MinLength, LetterAndDigit: cfg.Passwords.RequireLetterAndDigit},
 		Registration: cfg.Registration.Mode,
+		Pictures:     picture.NewStudio(),
 	}
 	a.Mail.Responders = a.Accounts.Responders()
-	a.Audit = &audit.Service{Store: st}
+	a.Roles = &rbac.Service{Store: st, Revocations: a.Revocations}
+	a.Posture = &posture.Service{Config: cfg, Issuer: a.Issuer, Store: st, Keys: a.Keys, Now: now}
+	a.Transfer = &transfer.Service{Store: st, Factors: factors, Now: now}
 	a.APIKeys = apikey.New(st, a.Revocations, now)
 	a.OAuth = &oauth.Service{Store: st, Tokens: a.Tokens, Sessions: a.Sessions, Revocations: a.Revocations, Now: now}
+}
+
+// SealAudit is for a process that is about to end. What it cannot seal in a few
+// seconds, the next one to run will.
+func (a *App) SealAudit(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	if err := a.Audit.Seal(ctx); err != nil {
+		a.Log.Warn("some audit rows are not sealed yet", "cause", err)
+	}
 }
 
 // Close closes the database.

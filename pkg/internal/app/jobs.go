@@ -26,6 +26,8 @@ func (a *App) jobs() []job {
 		{"sweep revocations", time.Minute, 10 * time.Minute, a.Revocations.Sweep},
 		{"sweep sessions", time.Minute, 10 * time.Minute, a.Sessions.Sweep},
 		{"sweep expired rows", time.Minute, 10 * time.Minute, a.Store.SweepExpired},
+		{"seal the audit log", time.Second, 10 * time.Minute, a.Audit.Seal},
+		{"log an audit checkpoint", time.Minute, 10 * time.Second, a.Audit.Checkpoints(a.Log)},
 		{"deliver mail", 250 * time.Millisecond, 10 * time.Minute, a.Mail.Deliver},
 		{"audit refused requests", time.Minute, 10 * time.Second, func(ctx context.Context) error { return a.Limiter.Report(ctx, a.Store) }},
 	}

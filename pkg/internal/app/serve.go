@@ -61,6 +61,8 @@ func (a *App) Handler() http.Handler {
 		OAuth:       a.OAuth,
 		Revocations: a.Revocations,
 		Audit:       a.Audit,
+		Roles:       a.Roles,
+		Posture:     a.Posture,
 		Keys:        a.Keys,
 		Logins:      a.Logins,
 		Sessions:    a.Sessions,

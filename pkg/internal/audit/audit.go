@@ -1,5 +1,8 @@
 // Package audit writes and reads the audit log. A row is written in the
 // transaction of the change that it describes.
+//
+// Each row is written with a keyed tag, and soon after its commit is sealed
+// into a keyed hash chain. chain.go has the construction.
 package audit
 
 import (
@@ -8,8 +11,10 @@ import (
 	"maps"
 	"reflect"
 
+	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+	"github.com/keyturn-auth/keyturn/pkg/internal/vault"
 )
 
 // Event is something that happened to a resource. It never holds a secret.
@@ -34,6 +39,11 @@ func SigningKey(id string) Resource { return Resource{"signing_key", id} }
 
 // APIKey names an API key as a resource.
 func APIKey(id string) Resource { return Resource{"api_key", id} }
+
+// Role names a role as a resource.
+func Role(name string) Resource { return Resource{"role", name} }
+
+var wholeLog = Resource{Type: "audit_log"}
 
 // Record writes the events as the actor's doing.
 func Record(tx *store.Tx, actor model.Actor, events ...Event) error {
@@ -87,13 +97,25 @@ func Change(eventType string, resource Resource, before, after model.Values) (Ev
 	return e, len(e.New) > 0
 }
 
-// Service reads the log.
-type Service struct{ Store *store.Store }
+// Service reads, seals and archives the log.
+type Service struct {
+	store   *store.Store
+	chain   chain
+	now     clock.Clock
+	exports chan struct{}
+}
+
+// New returns a Service. From then on the store tags each new row.
+func New(st *store.Store, v *vault.Vault, now clock.Clock) *Service {
+	s := &Service{st, chain{v.MAC("audit chain")}, now, make(chan struct{}, maxExports)}
+	st.TagAuditLogsWith(s.chain.tag)
+	return s
+}
 
 // List returns audit rows, newest first.
 func (s *Service) List(ctx context.Context, actor model.Actor, f model.AuditFilter, req model.PageRequest) (model.Page[model.AuditLog], error) {
 	if err := actor.Require(model.AuditRead); err != nil {
 		return model.Page[model.AuditLog]{}, err
 	}
-	return s.Store.Read(ctx).AuditLogs(f, req)
+	return s.store.Read(ctx).AuditLogs(f, req)
 }

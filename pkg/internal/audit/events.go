@@ -32,6 +32,21 @@ const (
 	TOTPReset              = "user.totp_reset"
 	RecoveryCodesRenewed   = "user.recovery_codes_renewed"
 
+	UserInvited           = "user.invited"
+	UserDeleted           = "user.deleted"
+	PasswordResetRequired = "user.password_reset_required"
+	AvatarChanged         = "user.avatar_changed"
+	UsersImported         = "users.imported"
+	UsersExported         = "users.exported"
+
+	RoleCreated = "role.created"
+	RoleUpdated = "role.updated"
+	RoleDeleted = "role.deleted"
+
+	LogExported = "audit.exported"
+	LogArchived = "audit.archived"
+	ChainBroken = "audit.chain_broken"
+
 	MailSent   = "mail.sent"
 	MailFailed = "mail.failed"
 

@@ -17,7 +17,9 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
 	"github.com/keyturn-auth/keyturn/pkg/internal/login"
 	"github.com/keyturn-auth/keyturn/pkg/internal/oauth"
+	"github.com/keyturn-auth/keyturn/pkg/internal/posture"
 	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
+	"github.com/keyturn-auth/keyturn/pkg/internal/rbac"
 	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
 	"github.com/keyturn-auth/keyturn/pkg/internal/site"
@@ -39,6 +41,8 @@ type API struct {
 	OAuth       *oauth.Service
 	Revocations *revocation.Log
 	Audit       *audit.Service
+	Roles       *rbac.Service
+	Posture     *posture.Service
 	Keys        *keyring.Ring
 	Logins      *login.Service
 	Sessions    *session.Service

@@ -1,12 +1,14 @@
 package httpapi
 
 import (
-	"encoding/json"
+	"cmp"
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi/oapi"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/site"
 )
 
 // ListAuditLogs lists audit rows.
@@ -18,43 +20,28 @@ func (a *API) ListAuditLogs(c echo.Context, p oapi.ListAuditLogsParams) error {
 	return a.replyAuditLogs(c, filter, pageRequest(p.Page, p.PerPage, p.Cursor))
 }
 
+// GetResourceHistory lists the audit rows about one resource.
+func (a *API) GetResourceHistory(c echo.Context, kind, id string, p oapi.GetResourceHistoryParams) error {
+	return a.replyAuditLogs(c, model.AuditFilter{AuditableType: kind, AuditableID: id}, pageRequest(p.Page, p.PerPage, p.Cursor))
+}
+
 func (a *API) replyAuditLogs(c echo.Context, filter model.AuditFilter, req model.PageRequest) error {
 	ctx, actor := caller(c)
 	page, err := a.Audit.List(ctx, actor, filter, req)
-	if err != nil {
+	return replyWith(c, oapi.AuditLogList{
+		AuditLogs: each(page.Items, audit.RowOf),
+		Total:     page.Total, Page: req.Page, PerPage: req.PerPage, NextCursor: nullIfEmpty(page.NextCursor),
+	}, err)
+}
+
+// ExportAuditLogs streams audit rows as a download, at its reader's pace.
+func (a *API) ExportAuditLogs(c echo.Context, p oapi.ExportAuditLogsParams) error {
+	filter := model.AuditFilter{EventType: p.EventType, UserID: p.UserID, AuditableType: p.AuditableType, AuditableID: p.AuditableID}
+	format, err := audit.ParseFormat(p.Format)
+	if err := cmp.Or(err, filter.SetPeriod(p.From, p.To)); err != nil {
 		return err
 	}
-	return replyOK(c, oapi.AuditLogList{
-		AuditLogs: each(page.Items, auditLog),
-		Total:     page.Total, Page: req.Page, PerPage: req.PerPage, NextCursor: nullIfEmpty(page.NextCursor),
-	})
-}
-
-func auditLog(row model.AuditLog) oapi.AuditLog {
-	return oapi.AuditLog{
-		ID:            row.ID,
-		EventType:     row.EventType,
-		UserID:        nullIfEmpty(row.UserID),
-		UserType:      oapi.AuditLogUserType(row.UserType),
-		AuditableType: row.AuditableType,
-		AuditableID:   nullIfEmpty(row.AuditableID),
-		OldValues:     auditValues(row.OldValues),
-		NewValues:     auditValues(row.NewValues),
-		Meta:          auditValues(row.Meta),
-		IPAddress:     row.IPAddress,
-		UserAgent:     row.UserAgent,
-		CreatedAt:     row.CreatedAt.UTC(),
-	}
-}
-
-// auditValues keeps one damaged row from making a whole page unreadable.
-func auditValues(stored *string) json.RawMessage {
-	if stored == nil {
-		return nil
-	}
-	if raw := json.RawMessage(*stored); json.Valid(raw) {
-		return raw
-	}
-	wrapped, _ := json.Marshal(map[string]string{"unreadable": *stored}) // strings always encode
-	return wrapped
+	out := site.NewDownload(c.Response(), format.MediaType, "audit-log."+format.Extension)
+	_, err = a.Audit.Export(c.Request().Context(), callOf(c).actor, filter, format, out)
+	return out.Finish(err)
 }

@@ -93,6 +93,10 @@ func (a *API) writeError(c *call, e *model.Error) {
 	if status == http.StatusUnauthorized {
 		header.Set(echo.HeaderWWWAuthenticate, challenge(e.Code))
 	}
+	var redirectTo string
+	if class == oapi.ErrorErrorAuthenticationExpired || e.Code == model.RefreshTokenReused {
+		redirectTo = "/login"
+	}
 	_ = reply(c, status, oapi.Error{ // if the client has gone, there is nobody to tell
 		Error:              class,
 		ErrorCode:          oapi.ErrorErrorCode(e.Code),
@@ -101,6 +105,7 @@ func (a *API) writeError(c *call, e *model.Error) {
 		RequestID:          c.actor.RequestID,
 		RequiredPermission: e.RequiredPermission,
 		RetryAfter:         retryAfter,
+		RedirectTo:         redirectTo,
 		Fields:             e.Fields,
 		MfaToken:           e.MFAToken,
 	})

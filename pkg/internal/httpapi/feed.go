@@ -15,6 +15,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi/oapi"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/revocation"
+	"github.com/keyturn-auth/keyturn/pkg/internal/site"
 )
 
 const (
@@ -29,11 +30,11 @@ func (a *API) GetRevocations(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	out, opening := newOutflow(c, echo.MIMEApplicationJSON), `{"revocations":[`
+	out, opening := site.NewStream(c.Response(), echo.MIMEApplicationJSON), `{"revocations":[`
 	progress, err := follower.Drain(ctx, func(rows []model.Revocation) error {
 		list := entriesJSON(rows)
 		defer func() { opening = "," }()
-		return out.printf("%s%s", opening, list[1:len(list)-1])
+		return out.Printf("%s%s", opening, list[1:len(list)-1])
 	})
 	if err != nil {
 		return err // a reply that has begun stays invalid JSON, so nobody takes it for whole
@@ -41,7 +42,7 @@ func (a *API) GetRevocations(c echo.Context) error {
 	if opening == "," {
 		opening = ""
 	}
-	return out.printf("%s],\"cursor\":\"%d\"}\n", opening, progress.Cursor)
+	return out.Printf("%s],\"cursor\":\"%d\"}\n", opening, progress.Cursor)
 }
 
 func entriesJSON(rows []model.Revocation) []byte {
@@ -63,23 +64,23 @@ func (a *API) StreamRevocations(c echo.Context, p oapi.StreamRevocationsParams) 
 	if a.streams.Add(1) > maxStreams {
 		return model.Unavailable(errors.New("too many open feeds"))
 	}
-	out := newOutflow(c, "text/event-stream")
-	if err := out.printf("retry: 1000\n\n"); err != nil || c.Request().Method == http.MethodHead {
+	out := site.NewStream(c.Response(), "text/event-stream")
+	if err := out.Printf("retry: 1000\n\n"); err != nil || c.Request().Method == http.MethodHead {
 		return err
 	}
 	callOf(c).ctx = c.Request().Context() // a stream has no deadline
 	return a.stream(callOf(c), out, follower)
 }
 
-func (a *API) stream(c *call, out *outflow, follower *revocation.Follower) error {
+func (a *API) stream(c *call, out *site.Stream, follower *revocation.Follower) error {
 	beat := time.NewTicker(heartbeatEvery)
 	defer beat.Stop()
 	for {
 		progress, err := a.streamOnce(c, out, follower)
 		if err != nil && !model.IsFault(err) {
-			return out.event("end", `{"reason":"credential"}`)
+			return sendEvent(out, "end", `{"reason":"credential"}`)
 		}
-		if out.err != nil {
+		if out.Broken() {
 			return nil // the reader has gone, or is too slow
 		}
 		select {
@@ -88,26 +89,26 @@ func (a *API) stream(c *call, out *outflow, follower *revocation.Follower) error
 		case <-c.ctx.Done():
 			return nil
 		case <-a.Draining:
-			return out.event("end", `{"reason":"shutdown"}`)
+			return sendEvent(out, "end", `{"reason":"shutdown"}`)
 		}
 	}
 }
 
 // streamOnce checks the credential again before it sends anything. During an
 // outage that fails, and the stream stays open but silent.
-func (a *API) streamOnce(c *call, out *outflow, follower *revocation.Follower) (revocation.Progress, error) {
+func (a *API) streamOnce(c *call, out *site.Stream, follower *revocation.Follower) (revocation.Progress, error) {
 	if err := a.authenticateService(c); err != nil {
 		return revocation.Progress{}, err
 	}
 	progress, err := follower.Drain(c.ctx, func(rows []model.Revocation) error {
-		return out.event("revocations", fmt.Sprintf(`{"revocations":%s}`, entriesJSON(rows)))
+		return sendEvent(out, "revocations", fmt.Sprintf(`{"revocations":%s}`, entriesJSON(rows)))
 	})
 	if err == nil && progress.Fresh {
-		err = out.printf("id: %d\nevent: heartbeat\ndata: {}\n\n", progress.Cursor)
+		err = out.Printf("id: %d\nevent: heartbeat\ndata: {}\n\n", progress.Cursor)
 	}
 	return progress, err
 }
 
-func (o *outflow) event(name, data string) error {
-	return o.printf("event: %s\ndata: %s\n\n", name, data)
+func sendEvent(out *site.Stream, name, data string) error {
+	return out.Printf("event: %s\ndata: %s\n\n", name, data)
 }

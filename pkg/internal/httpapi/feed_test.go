@@ -189,7 +189,7 @@ func TestAHundredThousandRevocationsReachEveryReader(t *testing.T) {
 	n, err := s.Sessions.RevokeEveryone(t.Context(), model.Operator())
 	Must(t, err)
 	Equal(t, "sessions ended", n, sessions)
-	other.Tick()
+	Must(t, other.Revocations.Sync(t.Context()))
 	sent := keen.until(fmt.Sprint(1_000_000 + sessions - 1)) // while slow reads nothing
 	if got := strings.Count(sent.Body, `"session"`); got < sessions {
 		t.Errorf("the stream sent %d", got)

@@ -6,6 +6,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/account"
 	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi/oapi"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
+	"github.com/keyturn-auth/keyturn/pkg/internal/site"
 )
 
 // GetMe returns the caller's profile.
@@ -14,7 +15,7 @@ func (a *API) GetMe(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return replyOK(c, profile(standing))
+	return replyOK(c, a.profile(standing))
 }
 
 // UpdateMe edits the caller's profile.
@@ -32,7 +33,7 @@ func (a *API) UpdateMe(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	updated := profile(standing)
+	updated := a.profile(standing)
 	updated.PendingEmail = pending
 	return replyOK(c, updated)
 }
@@ -47,13 +48,14 @@ func (a *API) ChangePassword(c echo.Context) error {
 	return replyDone(c, a.Accounts.ChangePassword(ctx, actor, in.CurrentPassword, in.NewPassword))
 }
 
-func profile(st session.Standing) oapi.Profile {
+func (a *API) profile(st session.Standing) oapi.Profile {
 	p := oapi.Profile{
 		ID:            st.User.ID,
 		Username:      st.User.Username,
 		Email:         nullIfEmpty(st.User.Email),
 		EmailVerified: st.User.EmailVerified,
 		DisplayName:   st.User.DisplayName,
+		AvatarURL:     site.AvatarURL(a.Site.Issuer, st.User),
 		Role:          st.Grant.Role,
 		Permissions:   st.Grant.Permissions,
 		TotpEnabled:   st.User.TOTPEnabled,

@@ -40,3 +40,15 @@ func (a *API) GetBrowserClient(c echo.Context) error {
 	c.Response().Header().Set(echo.HeaderCacheControl, "public, max-age=300")
 	return c.Blob(http.StatusOK, "text/javascript; charset=utf-8", []byte(browser.Module()))
 }
+
+// GetSecurityStatus reports the state of security.
+func (a *API) GetSecurityStatus(c echo.Context) error {
+	report, err := a.Posture.Report(caller(c))
+	return replyWith(c, report, err)
+}
+
+// ListSettings lists the settings in force.
+func (a *API) ListSettings(c echo.Context) error {
+	settings, err := a.Posture.Settings(callOf(c).actor)
+	return replyWith(c, map[string]any{"settings": settings}, err)
+}

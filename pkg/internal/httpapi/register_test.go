@@ -58,7 +58,7 @@ func TestVerifyingMakesTheUserAndSignsThemInOnce(t *testing.T) {
 		second := s.OneMail("Confirm your")
 		verifyEmail(s, first).Refused(401, model.InvalidToken)
 
-		replies := Together(4, func(int) *Reply { return verifyEmail(s, second, From("198.51.100.1")) })
+		replies := Together(4, func(int) *Reply { return verifyEmail(s, second) })
 		Equal(t, "the statuses", Statuses(replies), map[int]int{200: 1, 401: 3})
 		s.Me(s.Login("ann")).Has("email_verified", true)
 	}, mode("verify"))
@@ -107,10 +107,34 @@ func TestAStrangerPlantsNoPasswordAndHoldsNoAddress(t *testing.T) {
 		s.Post("/api/auth/verify-email", JSON{"token": s.OneMail("Confirm").Token(), "password": Password}, owner).OK()
 		s.Login("bob")
 
+		var latest Mail
+		for i := range 5 {
+			if register(s, "cat", "cat@example.com", otherPassword, stranger).Expect(202); i < 3 {
+				latest = s.OneMail("Confirm")
+			}
+		}
+		verifyEmail(s, latest, owner).OK()
+		s.TryLogin("cat", otherPassword).Refused(401, model.InvalidCredentials)
+		s.OneMail("Choose a new")
+		register(s, "fiona", "ﬁona@example.com", Password).Refused(400, model.ValidationFailed)
+
 		register(s, "held", "held@example.com", Password).Expect(202)
 		stale := s.OneMail("Confirm")
 		s.Clock.Advance(24 * time.Hour)
 		verifyEmail(s, stale).Refused(401, model.InvalidToken)
 		register(s, "held", "new@example.com", Password).Expect(202)
 	}, mode("verify"))
+}
+
+func TestACorrectedAddressVoidsTheMistypedOnesLink(t *testing.T) {
+	Each(t, func(t *testing.T, s *Server) {
+		ann := s.SignIn("ann", "user")
+		propose := func(email string) Mail {
+			s.Do("PATCH", "/api/auth/me", JSON{"email": email, "password": Password}, ann.Bearer()).OK()
+			return s.OneMail("")
+		}
+		typo, right := propose("typo@example.com"), propose("right@example.com")
+		verifyEmail(s, typo).Refused(401, model.InvalidToken)
+		verifyEmail(s, right).OK()
+	})
 }

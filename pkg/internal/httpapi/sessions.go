@@ -21,7 +21,7 @@ func (a *API) GetSessionStatus(c echo.Context) error {
 	}
 	times := sessionTimes(standing.Session, a.Now())
 	return replyOK(c, oapi.SessionStatus{
-		Authenticated: true, User: new(profile(standing)), Session: &times, SecondsRemaining: times.SecondsRemaining,
+		Authenticated: true, User: new(a.profile(standing)), Session: &times, SecondsRemaining: times.SecondsRemaining,
 	})
 }
 

@@ -88,7 +88,7 @@ func (a *API) handOver(c echo.Context, via transport, issued *session.Issued) oa
 		AccessToken: issued.Access.Token,
 		TokenType:   "bearer",
 		ExpiresIn:   issued.Access.ExpiresIn,
-		User:        profile(issued.Standing),
+		User:        a.profile(issued.Standing),
 		Session:     sessionTimes(issued.Session, a.Now()),
 	}
 	if via.cookie {

@@ -22,6 +22,9 @@ const (
 // errRejected marks a mail that the server will never take.
 var errRejected = errors.New("the mail server refuses this recipient")
 
+// errRefused marks one that it will not take until someone changes its settings.
+var errRefused = errors.New("the mail server refuses this mail")
+
 // Deliver sends what is due. It stops at a failure, which the next mail would
 // most likely share.
 func (o *Outbox) Deliver(ctx context.Context) error {
@@ -71,6 +74,9 @@ func (o *Outbox) deliver(ctx context.Context, item model.OutboxItem) error {
 		return o.finish(ctx, item, m, audit.MailFailed, "rejected")
 	}
 	retryAt := o.now().Add(min(time.Second<<min(item.Attempts, 10), maxBackOff))
+	if errors.Is(err, errRefused) {
+		retryAt = o.now().Add(10 * maxBackOff)
+	}
 	return errors.Join(fmt.Errorf("send mail: %w", err), o.store.Tx(ctx, func(tx *store.Tx) error { return tx.PostponeOutboxItem(item.ID, retryAt) }))
 }
 

@@ -13,6 +13,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -147,10 +148,12 @@ func (s *SMTP) exchange(ctx context.Context, msg *gomail.Msg) error {
 	if msg.IsDelivered() {
 		return nil // a failed goodbye is no reason to send it again
 	}
-	// Class 5.7 is the server's policy, such as on relaying, which an operator can mend.
-	if e, ok := errors.AsType[*gomail.SendError](err); ok && e.Reason == gomail.ErrSMTPRcptTo && e.ErrorCode() >= 550 &&
-		!strings.HasPrefix(e.EnhancedStatusCode(), "5.7.") {
-		return errRejected
+	if e, ok := errors.AsType[*gomail.SendError](err); ok && e.Reason == gomail.ErrSMTPRcptTo && e.ErrorCode() >= 550 {
+		// RFC 3463's codes for a bad mailbox. Any other may be about relaying, which an operator can mend.
+		if slices.Contains([]string{"5.1.1", "5.1.2", "5.1.3", "5.1.6", "5.1.10", "5.2.1"}, e.EnhancedStatusCode()) {
+			return errRejected
+		}
+		return fmt.Errorf("%w: %w", errRefused, err)
 	}
 	return err
 }

@@ -13,7 +13,6 @@ type Registration struct {
 	DisplayName  string
 	PasswordHash string
 	Network      string // where it was made
-	Contested    bool   // someone on another network registered the address too
 	CreatedAt    time.Time
 	ExpiresAt    time.Time
 }

@@ -21,6 +21,17 @@ type AuditLog struct {
 	IPAddress     string
 	UserAgent     string
 	CreatedAt     time.Time
+
+	Seq  *int64 // its place in the hash chain; nil until it is sealed
+	Seal []byte // its link of the chain; until then, a tag of the row alone
+}
+
+// AuditMark is a place in the audit log's hash chain.
+type AuditMark struct {
+	Name string `gorm:"primaryKey"`
+	Seq  int64
+	Seal []byte
+	Tag  []byte // shows that Keyturn set the mark
 }
 
 // AuditFilter chooses audit rows. Zero fields choose all.

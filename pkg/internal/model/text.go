@@ -59,7 +59,8 @@ func UsernameProblem(name string) string {
 func EmailProblem(email string) string {
 	email = Tidy(email)
 	parsed, err := mail.ParseAddress(email)
-	if err != nil || parsed.Address != email || max(len(email), len(Key(email))) > MaxKeyBytes ||
+	// A look-alike such as the ligature in "ﬁona@" would be mailed as one address and compared as another.
+	if err != nil || parsed.Address != email || !norm.NFKC.IsNormalString(email) || max(len(email), len(Key(email))) > MaxKeyBytes ||
 		strings.ContainsFunc(email, func(r rune) bool { return !unicode.IsPrint(r) }) {
 		return "must be an address like name@example.com"
 	}

@@ -65,3 +65,32 @@ func (u *User) SetEmail(email string) {
 // keeps one that is deleted and made again under the same id ahead of the
 // revocations that its predecessor left behind.
 func FirstVersion(now time.Time) int64 { return now.UnixMilli() }
+
+// UserFilter chooses users. Empty fields choose all.
+type UserFilter struct {
+	Search string // the start of a username or an email address, or a whole id
+	Role   string
+	Status Status
+}
+
+// ParseStatus reads a status as the API takes it. Anything unknown fails Problem.
+func ParseStatus(text string) Status {
+	if text == "suspended" {
+		return Disabled
+	}
+	return Status(text)
+}
+
+// Problem says what is wrong with a status, or "".
+func (s Status) Problem() string {
+	if s != Active && s != Disabled {
+		return "must be active or disabled"
+	}
+	return ""
+}
+
+// Avatar is a profile picture, under a random name.
+type Avatar struct {
+	ID      string
+	Picture []byte // JPEG or PNG, of our own encoding
+}

@@ -61,7 +61,7 @@ func TestRefreshTokenUnderAnotherKeyIsRefused(t *testing.T) {
 	if _, err := st.Migrate(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	keys, err := vault.Open(t.Context(), st, "secret")
+	keys, _, err := vault.Open(t.Context(), st, "secret", "")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -93,3 +93,11 @@ func CookieLife(session *model.Session, now time.Time) time.Duration {
 	}
 	return max(session.AbsoluteExpiresAt.Sub(now), time.Second)
 }
+
+// AvatarURL is where a user's picture is served, or nil.
+func AvatarURL(issuer string, user *model.User) *string {
+	if user.AvatarID == "" {
+		return nil
+	}
+	return new(issuer + "/avatars/" + user.AvatarID)
+}

@@ -9,9 +9,18 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
 
+// TagAuditLogsWith sets what vouches for each new audit row. Call it before the
+// Store is shared.
+func (s *Store) TagAuditLogsWith(tag func(*model.AuditLog) []byte) { s.tagAudit = tag }
+
 // InsertAuditLogs adds audit rows.
 func (tx *Tx) InsertAuditLogs(rows []model.AuditLog) error {
-	return translate(tx.db.Create(&rows).Error)
+	for i := range rows {
+		if tx.tagAudit != nil {
+			rows[i].Seal = tx.tagAudit(&rows[i])
+		}
+	}
+	return inStatements(tx, rows, func(some []model.AuditLog) error { return translate(tx.db.Create(&some).Error) })
 }
 
 func (r Reader) auditLogs(f model.AuditFilter) *gorm.DB {
@@ -47,4 +56,19 @@ func (r Reader) AuditLogs(f model.AuditFilter, req model.PageRequest) (model.Pag
 			return q.Where("created_at <= ? AND (created_at < ? OR id < ?)", at, at, id), nil
 		},
 	}.page(req)
+}
+
+// AuditLogsAfter returns the rows that follow one, oldest first. Nil is the start.
+func (r Reader) AuditLogsAfter(f model.AuditFilter, last *model.AuditLog, limit int) ([]model.AuditLog, error) {
+	q := r.auditLogs(f)
+	if last != nil {
+		at := last.CreatedAt.UTC()
+		q = q.Where("created_at >= ? AND (created_at > ? OR id > ?)", at, at, last.ID)
+	}
+	return all[model.AuditLog](q.Order("created_at, id").Limit(limit))
+}
+
+// CountAuditLogs counts rows, up to limit.
+func (r Reader) CountAuditLogs(f model.AuditFilter, limit int) (int, error) {
+	return countUpTo(r.auditLogs(f), limit)
 }

@@ -60,7 +60,7 @@ func TestPagingGivesEachRowOnce(t *testing.T) {
 		}))
 		db, newestFirst := s.Read(t.Context()), slices.Clone(names)
 		slices.Reverse(newestFirst)
-		wantPages(t, db.Users, func(u model.User) string { return u.Username }, names)
+		wantPages(t, func(req model.PageRequest) (model.Page[model.User], error) { return db.Users(model.UserFilter{}, req) }, func(u model.User) string { return u.Username }, names)
 		wantPages(t, func(req model.PageRequest) (model.Page[model.SessionView], error) {
 			return db.Sessions(model.SessionFilter{}, req, testNow)
 		}, func(s model.SessionView) string { return s.Username }, newestFirst)

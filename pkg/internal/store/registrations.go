@@ -31,9 +31,7 @@ func (tx *Tx) PutRegistration(reg *model.Registration) error {
 	if err == nil {
 		err = tx.db.Create(reg).Error
 	}
-	if err == nil && reg.Contested {
-		err = tx.db.Exec("UPDATE registrations SET contested = ? WHERE email_key = ?", true, reg.EmailKey).Error
-	}
+
 	return translate(err)
 }
 

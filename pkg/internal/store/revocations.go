@@ -8,7 +8,7 @@ import (
 
 // InsertRevocations adds rows that have no batch number yet.
 func (tx *Tx) InsertRevocations(rows []model.Revocation) error {
-	return translate(tx.db.Create(&rows).Error)
+	return inStatements(tx, rows, func(some []model.Revocation) error { return translate(tx.db.Create(&some).Error) })
 }
 
 // UnbatchedRevocations returns rows without a batch number, by id.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
 	"github.com/keyturn-auth/keyturn/pkg/internal/dburl"
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
 
 // Store is an open database.
@@ -20,6 +21,8 @@ type Store struct {
 	writers *sql.DB // on MySQL, the same pool as readers
 	sqlite  bool
 	now     clock.Clock
+
+	tagAudit func(*model.AuditLog) []byte
 }
 
 // Open prepares a pool of at most maxConns connections. It does not wait for

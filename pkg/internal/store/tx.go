@@ -13,6 +13,7 @@ import (
 	"gorm.io/gorm/clause"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
 
 const maxAttempts = 12
@@ -21,6 +22,7 @@ const maxAttempts = 12
 type Tx struct {
 	Reader
 	now         clock.Clock
+	tagAudit    func(*model.AuditLog) []byte
 	afterCommit []func()
 }
 
@@ -76,7 +78,7 @@ func (s *Store) attempt(ctx context.Context, f func(*Tx) error) error {
 	}
 	db := s.db.WithContext(ctx)
 	db.Statement.ConnPool = conn
-	tx := &Tx{Reader: Reader{db}, now: s.now}
+	tx := &Tx{Reader: Reader{db}, now: s.now, tagAudit: s.tagAudit}
 	err = f(tx)
 	outcome, commit := errors.AsType[committing](err)
 	if err != nil && !commit {
@@ -112,6 +114,7 @@ const (
 	AccessControl   Counter = "access_control" // who holds which role, and what a role grants
 	SigningKeys     Counter = "signing_keys"
 	RevocationBatch Counter = "revocation_batch"
+	AuditChain      Counter = "audit_chain"
 )
 
 // Lock adds one to the counter. Transactions that lock the same counter commit

@@ -2,6 +2,7 @@ package store
 
 import (
 	"strings"
+	"unicode"
 
 	"gorm.io/gorm"
 
@@ -23,9 +24,15 @@ func (r Reader) UserByName(typed string) (*model.User, error) {
 }
 
 // Users lists users by name.
-func (r Reader) Users(req model.PageRequest) (model.Page[model.User], error) {
+func (r Reader) Users(f model.UserFilter, req model.PageRequest) (model.Page[model.User], error) {
+	rows := whereSet(whereSet(r.db.Model(&model.User{}), "role = ?", f.Role), "status = ?", string(f.Status))
+	if from := model.Key(f.Search); from != "" {
+		to := from + string(unicode.MaxRune) // a range uses the indexes on both engines, and has no wildcards
+		rows = rows.Where("((username_key >= ? AND username_key < ?) OR (email_key >= ? AND email_key < ?) OR id = ?)",
+			from, to, from, to, strings.TrimSpace(f.Search))
+	}
 	return listing[model.User]{
-		rows:     r.db.Model(&model.User{}),
+		rows:     rows,
 		order:    "username_key",
 		position: func(u model.User) string { return u.UsernameKey },
 		after:    func(q *gorm.DB, key string) (*gorm.DB, error) { return q.Where("username_key > ?", key), nil },
@@ -55,4 +62,38 @@ func (tx *Tx) SaveUser(u *model.User) error {
 func (tx *Tx) RecordLogin(userID string) error {
 	return translate(tx.db.Exec(
 		"UPDATE users SET last_login_at = ?, login_count = login_count + 1 WHERE id = ?", tx.Now(), userID).Error)
+}
+
+// DeleteUser removes a user.
+func (tx *Tx) DeleteUser(id string) error {
+	return translate(tx.db.Exec("DELETE FROM users WHERE id = ?", id).Error)
+}
+
+// UsersLike returns the users who share an id, a username or an address with one of these.
+func (r Reader) UsersLike(users []*model.User) (found []model.User, err error) {
+	values := map[string][]string{}
+	for _, u := range users {
+		values["id"], values["username_key"] = append(values["id"], u.ID), append(values["username_key"], u.UsernameKey)
+		if u.EmailKey != nil {
+			values["email_key"] = append(values["email_key"], *u.EmailKey)
+		}
+	}
+	for column, wanted := range values {
+		rows, err := all[model.User](r.db.Select("id", "username", "username_key", "email_key", "password_hash", "created_at").Where(column+" IN ?", wanted))
+		if err != nil {
+			return nil, err
+		}
+		found = append(found, rows...)
+	}
+	return found, nil
+}
+
+// UsersAfter returns the users beyond an id, in that order.
+func (r Reader) UsersAfter(id string, limit int) ([]model.User, error) {
+	return all[model.User](r.db.Where("id > ?", id).Order("id").Limit(limit))
+}
+
+// InsertUsers adds many users.
+func (tx *Tx) InsertUsers(users []*model.User) error {
+	return inStatements(tx, users, func(some []*model.User) error { return translate(tx.db.Create(&some).Error) })
 }

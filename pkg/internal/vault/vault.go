@@ -36,8 +36,9 @@ var errUnsealable = errors.New("sealed data is damaged, or belongs to another ro
 // Vault derives keys from the root.
 type Vault struct{ root []byte }
 
-// Open unwraps the root key. On a new database it makes one first.
-func Open(ctx context.Context, st *store.Store, secret string) (*Vault, error) {
+// Open unwraps the root key. On a new database it makes one first. It reports
+// whether that took the previous secret, which may be empty.
+func Open(ctx context.Context, st *store.Store, secret, previous string) (_ *Vault, underPrevious bool, _ error) {
 	wrapper := wrapperFor(secret)
 	row, err := st.Read(ctx).DataKey(rootKeyID)
 	if errors.Is(err, store.ErrNotFound) {
@@ -49,13 +50,16 @@ func Open(ctx context.Context, st *store.Store, secret string) (*Vault, error) {
 		}
 	}
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	root, err := wrapper.Open(row.Wrapped, "")
-	if err != nil {
-		return nil, ErrWrongSecret
+	if underPrevious = err != nil && previous != ""; underPrevious {
+		root, err = wrapperFor(previous).Open(row.Wrapped, "")
 	}
-	return &Vault{root}, nil
+	if err != nil {
+		return nil, false, ErrWrongSecret
+	}
+	return &Vault{root}, underPrevious, nil
 }
 
 // Rewrap puts the root key under secret if it is still under previous, and

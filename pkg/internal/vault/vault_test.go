@@ -2,6 +2,7 @@ package vault
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"slices"
 	"sync"
@@ -26,11 +27,11 @@ func newStore(t *testing.T, db testdb.DB) *store.Store {
 func TestOnlyTheFirstSecretOpensADatabase(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db testdb.DB) {
 		st := newStore(t, db)
-		first := must(Open(t.Context(), st, "the first secret"))
-		if _, err := Open(t.Context(), st, "another secret"); !errors.Is(err, ErrWrongSecret) {
+		first := must(openUnder(t.Context(), st, "the first secret"))
+		if _, err := openUnder(t.Context(), st, "another secret"); !errors.Is(err, ErrWrongSecret) {
 			t.Errorf("another secret gave %v", err)
 		}
-		if again := must(Open(t.Context(), st, "the first secret")); !bytes.Equal(again.root, first.root) {
+		if again := must(openUnder(t.Context(), st, "the first secret")); !bytes.Equal(again.root, first.root) {
 			t.Error("the root key changed")
 		}
 		if dump := db.Dump(t); bytes.Contains(dump, first.root) || bytes.Contains(dump, []byte("the first secret")) {
@@ -45,7 +46,7 @@ func TestReplicasThatOpenTogetherAgree(t *testing.T) {
 		var wg sync.WaitGroup
 		for i := range tags {
 			wg.Go(func() {
-				v, err := Open(t.Context(), stores[i%2], "secret")
+				v, err := openUnder(t.Context(), stores[i%2], "secret")
 				if err != nil {
 					t.Error(err)
 					return
@@ -84,4 +85,9 @@ func TestSealedDataOpensOnlyIntactForItsOwnerAndPurpose(t *testing.T) {
 		refused("a changed byte", box, changed, "ann")
 		refused("its end cut off", box, sealed[:i], "ann")
 	}
+}
+
+func openUnder(ctx context.Context, st *store.Store, secret string) (*Vault, error) {
+	v, _, err := Open(ctx, st, secret, "")
+	return v, err
 }

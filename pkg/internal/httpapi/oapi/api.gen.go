@@ -9,8 +9,10 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
 	"github.com/labstack/echo/v4"
 	"github.com/oapi-codegen/runtime"
+	openapi_types "github.com/oapi-codegen/runtime/types"
 )
 
 // Defines values for APIKeyStatus.
@@ -28,33 +30,6 @@ func (e APIKeyStatus) Valid() bool {
 	case APIKeyStatusExpired:
 		return true
 	case APIKeyStatusRevoked:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for AuditLogUserType.
-const (
-	AuditLogUserTypeAPIKey    AuditLogUserType = "api_key"
-	AuditLogUserTypeAnonymous AuditLogUserType = "anonymous"
-	AuditLogUserTypeCli       AuditLogUserType = "cli"
-	AuditLogUserTypeSystem    AuditLogUserType = "system"
-	AuditLogUserTypeUser      AuditLogUserType = "user"
-)
-
-// Valid indicates whether the value is a known member of the AuditLogUserType enum.
-func (e AuditLogUserType) Valid() bool {
-	switch e {
-	case AuditLogUserTypeAPIKey:
-		return true
-	case AuditLogUserTypeAnonymous:
-		return true
-	case AuditLogUserTypeCli:
-		return true
-	case AuditLogUserTypeSystem:
-		return true
-	case AuditLogUserTypeUser:
 		return true
 	default:
 		return false
@@ -253,6 +228,27 @@ func (e RevocationSnapshotRevocationsKind) Valid() bool {
 	}
 }
 
+// Defines values for SecurityStatusRecommendationsSeverity.
+const (
+	SecurityStatusRecommendationsSeverityHigh   SecurityStatusRecommendationsSeverity = "high"
+	SecurityStatusRecommendationsSeverityLow    SecurityStatusRecommendationsSeverity = "low"
+	SecurityStatusRecommendationsSeverityMedium SecurityStatusRecommendationsSeverity = "medium"
+)
+
+// Valid indicates whether the value is a known member of the SecurityStatusRecommendationsSeverity enum.
+func (e SecurityStatusRecommendationsSeverity) Valid() bool {
+	switch e {
+	case SecurityStatusRecommendationsSeverityHigh:
+		return true
+	case SecurityStatusRecommendationsSeverityLow:
+		return true
+	case SecurityStatusRecommendationsSeverityMedium:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for SigningKeyListSigningKeysStatus.
 const (
 	SigningKeyListSigningKeysStatusNext     SigningKeyListSigningKeysStatus = "next"
@@ -292,6 +288,24 @@ func (e Transport) Valid() bool {
 	}
 }
 
+// Defines values for UserStatus.
+const (
+	UserStatusActive   UserStatus = "active"
+	UserStatusDisabled UserStatus = "disabled"
+)
+
+// Valid indicates whether the value is a known member of the UserStatus enum.
+func (e UserStatus) Valid() bool {
+	switch e {
+	case UserStatusActive:
+		return true
+	case UserStatusDisabled:
+		return true
+	default:
+		return false
+	}
+}
+
 // APIKey defines model for APIKey.
 type APIKey struct {
 	ClientID string `json:"client_id"`
@@ -324,25 +338,7 @@ type APIKeyList struct {
 }
 
 // AuditLog defines model for AuditLog.
-type AuditLog struct {
-	AuditableID   *string     `json:"auditable_id"`
-	AuditableType string      `json:"auditable_type"`
-	CreatedAt     time.Time   `json:"created_at"`
-	EventType     string      `json:"event_type"`
-	ID            int64       `json:"id"`
-	IPAddress     string      `json:"ip_address"`
-	Meta          AuditValues `json:"meta"`
-	NewValues     AuditValues `json:"new_values"`
-	OldValues     AuditValues `json:"old_values"`
-	UserAgent     string      `json:"user_agent"`
-
-	// UserID Who acted; for a failed login, the account that was tried.
-	UserID   *string          `json:"user_id"`
-	UserType AuditLogUserType `json:"user_type"`
-}
-
-// AuditLogUserType defines model for AuditLog.UserType.
-type AuditLogUserType string
+type AuditLog = audit.Row
 
 // AuditLogList defines model for AuditLogList.
 type AuditLogList struct {
@@ -501,6 +497,39 @@ type NewAPIKey struct {
 	Permissions []string   `json:"permissions"`
 }
 
+// NewPassword defines model for NewPassword.
+type NewPassword struct {
+	Password string `json:"password"`
+}
+
+// NewRole defines model for NewRole.
+type NewRole struct {
+	DisplayName *string   `json:"display_name,omitempty"`
+	Inherits    *[]string `json:"inherits,omitempty"`
+
+	// Name Up to 64 lower-case letters, digits, `_` or `-`.
+	Name        string    `json:"name"`
+	Permissions *[]string `json:"permissions,omitempty"`
+	RequireTotp *bool     `json:"require_totp,omitempty"`
+}
+
+// NewUser defines model for NewUser.
+type NewUser struct {
+	DisplayName string `json:"display_name,omitempty"`
+	Email       string `json:"email,omitempty"`
+
+	// Invite In place of a password, mail a link with which to choose one.
+	Invite   bool   `json:"invite,omitempty"`
+	Password string `json:"password,omitempty"`
+
+	// Role `user` unless given.
+	Role string `json:"role,omitempty"`
+
+	// Status `active` unless given, or `disabled`.
+	Status   string `json:"status,omitempty"`
+	Username string `json:"username"`
+}
+
 // OauthError defines model for OauthError.
 type OauthError struct {
 	// Error Example: invalid_grant
@@ -536,6 +565,7 @@ type PasswordChange struct {
 
 // Profile defines model for Profile.
 type Profile struct {
+	AvatarURL     *string `json:"avatar_url"`
 	DisplayName   string  `json:"display_name"`
 	Email         *string `json:"email"`
 	EmailVerified bool    `json:"email_verified"`
@@ -606,6 +636,35 @@ type Revoked struct {
 	Revoked int `json:"revoked"`
 }
 
+// Role defines model for Role.
+type Role struct {
+	BuiltIn     bool   `json:"built_in"`
+	DisplayName string `json:"display_name"`
+
+	// EffectivePermissions Its own, and all that it inherits.
+	EffectivePermissions []string `json:"effective_permissions"`
+	Inherits             []string `json:"inherits"`
+	Name                 string   `json:"name"`
+	Permissions          []string `json:"permissions"`
+
+	// RequireTotp Holds for the roles that inherit it too.
+	RequireTotp bool `json:"require_totp"`
+}
+
+// RoleEdit defines model for RoleEdit.
+type RoleEdit struct {
+	DisplayName *string   `json:"display_name,omitempty"`
+	Inherits    *[]string `json:"inherits,omitempty"`
+	Permissions *[]string `json:"permissions,omitempty"`
+	RequireTotp *bool     `json:"require_totp,omitempty"`
+}
+
+// RoleList defines model for RoleList.
+type RoleList struct {
+	Roles []Role `json:"roles"`
+	Total int    `json:"total"`
+}
+
 // Rotation defines model for Rotation.
 type Rotation struct {
 	// Now For a leak: sign with the new key at once, and withdraw every other.
@@ -621,6 +680,47 @@ type SecondFactor struct {
 	// Transport Where the refresh token goes; `body` unless given. `cookie` needs an allowed `Origin`.
 	Transport Transport `json:"transport,omitempty"`
 }
+
+// SecurityStatus defines model for SecurityStatus.
+type SecurityStatus struct {
+	JwtConfiguration struct {
+		AccessTokenTTLSeconds int `json:"access_token_ttl_seconds,omitempty"`
+
+		// Algorithm Of the key that signs now.
+		Algorithm           string `json:"algorithm,omitempty"`
+		Audience            string `json:"audience,omitempty"`
+		Issuer              string `json:"issuer,omitempty"`
+		KeyAgeSeconds       int    `json:"key_age_seconds,omitempty"`
+		KeyID               string `json:"key_id,omitempty"`
+		RefreshGraceSeconds int    `json:"refresh_grace_seconds,omitempty"`
+	} `json:"jwt_configuration"`
+	Recommendations []struct {
+		Code     string                                `json:"code"`
+		Message  string                                `json:"message"`
+		Severity SecurityStatusRecommendationsSeverity `json:"severity"`
+	} `json:"recommendations"`
+	SecurityFeatures  map[string]bool `json:"security_features"`
+	SessionStatistics struct {
+		ActiveSessions int `json:"active_sessions,omitempty"`
+
+		// Daily The last 14 days, oldest first.
+		Daily []struct {
+			Date     openapi_types.Date `json:"date,omitempty"`
+			Failures int                `json:"failures,omitempty"`
+			Logins   int                `json:"logins,omitempty"`
+		} `json:"daily,omitempty"`
+		FailedLoginsToday int `json:"failed_logins_today,omitempty"`
+
+		// LoginsToday Since midnight UTC.
+		LoginsToday int `json:"logins_today,omitempty"`
+
+		// MeanSessionSeconds From login to last use, over the latest 1,000 sessions that ended within a day.
+		MeanSessionSeconds int `json:"mean_session_seconds,omitempty"`
+	} `json:"session_statistics"`
+}
+
+// SecurityStatusRecommendationsSeverity defines model for SecurityStatus.Recommendations.Severity.
+type SecurityStatusRecommendationsSeverity string
 
 // Session defines model for Session.
 type Session struct {
@@ -675,6 +775,16 @@ type SessionTimes struct {
 	SessionID        string `json:"session_id"`
 }
 
+// SettingList defines model for SettingList.
+type SettingList struct {
+	Settings []struct {
+		Key    string `json:"key"`
+		Secret bool   `json:"secret"`
+		Source string `json:"source"`
+		Value  string `json:"value"`
+	} `json:"settings"`
+}
+
 // SigningKeyList defines model for SigningKeyList.
 type SigningKeyList struct {
 	SigningKeys []struct {
@@ -719,6 +829,57 @@ type Tokens struct {
 
 // Transport Where the refresh token goes; `body` unless given. `cookie` needs an allowed `Origin`.
 type Transport string
+
+// User defines model for User.
+type User struct {
+	AvatarURL     *string   `json:"avatar_url"`
+	CreatedAt     time.Time `json:"created_at"`
+	DisplayName   string    `json:"display_name"`
+	Email         *string   `json:"email"`
+	EmailVerified bool      `json:"email_verified"`
+
+	// HasPassword False until an invitation is accepted.
+	HasPassword bool       `json:"has_password"`
+	ID          string     `json:"id"`
+	LastLoginAt *time.Time `json:"last_login_at"`
+
+	// LockedUntil Only when one user is read, and is locked.
+	LockedUntil           *time.Time `json:"locked_until,omitempty"`
+	PasswordResetRequired bool       `json:"password_reset_required"`
+	Role                  string     `json:"role"`
+	Status                UserStatus `json:"status"`
+	TotpEnabled           bool       `json:"totp_enabled"`
+	UpdatedAt             time.Time  `json:"updated_at"`
+	Username              string     `json:"username"`
+}
+
+// UserStatus defines model for User.Status.
+type UserStatus string
+
+// UserEdit defines model for UserEdit.
+type UserEdit struct {
+	DisplayName *string `json:"display_name,omitempty"`
+
+	// Email Empty removes it.
+	Email *string `json:"email,omitempty"`
+	Role  *string `json:"role,omitempty"`
+
+	// Status `active` or `disabled`; `suspended` means `disabled`.
+	Status   *string `json:"status,omitempty"`
+	Username *string `json:"username,omitempty"`
+}
+
+// UserList defines model for UserList.
+type UserList struct {
+	// NextCursor Null on the last page.
+	NextCursor *string `json:"next_cursor"`
+	Page       int     `json:"page"`
+	PerPage    int     `json:"per_page"`
+
+	// Total Counted up to 10,000.
+	Total int    `json:"total"`
+	Users []User `json:"users"`
+}
 
 // ActorID defines model for ActorID.
 type ActorID = string
@@ -787,6 +948,36 @@ type ListAuditLogsParams struct {
 	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 }
 
+// ExportAuditLogsParams defines parameters for ExportAuditLogs.
+type ExportAuditLogsParams struct {
+	// Format `csv` unless given, or `jsonl`.
+	Format    string    `form:"format,omitempty" json:"format,omitempty"`
+	EventType EventType `form:"event_type,omitempty" json:"event_type,omitempty"`
+
+	// UserID Who acted.
+	UserID        ActorID       `form:"user_id,omitempty" json:"user_id,omitempty"`
+	AuditableType AuditableType `form:"auditable_type,omitempty" json:"auditable_type,omitempty"`
+	AuditableID   AuditableID   `form:"auditable_id,omitempty" json:"auditable_id,omitempty"`
+
+	// From An RFC 3339 time or a UTC date, included.
+	From From `form:"from,omitempty" json:"from,omitempty"`
+
+	// To An RFC 3339 time or a UTC date, included.
+	To To `form:"to,omitempty" json:"to,omitempty"`
+}
+
+// GetResourceHistoryParams defines parameters for GetResourceHistory.
+type GetResourceHistoryParams struct {
+	// Page From 1. Page numbers reach 10,000 rows deep.
+	Page Page `form:"page,omitempty" json:"page,omitempty"`
+
+	// PerPage 50 unless given, and 200 at most.
+	PerPage PerPage `form:"per_page,omitempty" json:"per_page,omitempty"`
+
+	// Cursor The `next_cursor` of the page before. It reaches any depth.
+	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
+}
+
 // ListSessionsParams defines parameters for ListSessions.
 type ListSessionsParams struct {
 	UserID string `form:"user_id,omitempty" json:"user_id,omitempty"`
@@ -802,6 +993,28 @@ type ListSessionsParams struct {
 
 	// Cursor The `next_cursor` of the page before. It reaches any depth.
 	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
+}
+
+// ListUsersParams defines parameters for ListUsers.
+type ListUsersParams struct {
+	// Q The start of a username or an email address, or a whole id.
+	Q      string `form:"q,omitempty" json:"q,omitempty"`
+	Role   string `form:"role,omitempty" json:"role,omitempty"`
+	Status string `form:"status,omitempty" json:"status,omitempty"`
+
+	// Page From 1. Page numbers reach 10,000 rows deep.
+	Page Page `form:"page,omitempty" json:"page,omitempty"`
+
+	// PerPage 50 unless given, and 200 at most.
+	PerPage PerPage `form:"per_page,omitempty" json:"per_page,omitempty"`
+
+	// Cursor The `next_cursor` of the page before. It reaches any depth.
+	Cursor Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
+}
+
+// SetAvatarMultipartBody defines body for SetAvatar for multipart/form-data ContentType.
+type SetAvatarMultipartBody struct {
+	File openapi_types.File `json:"file,omitempty"`
 }
 
 // ListOwnSessionsParams defines parameters for ListOwnSessions.
@@ -869,8 +1082,23 @@ type OauthTokenFormdataBody struct {
 // CreateAPIKeyJSONRequestBody defines body for CreateAPIKey for application/json ContentType.
 type CreateAPIKeyJSONRequestBody = NewAPIKey
 
+// CreateRoleJSONRequestBody defines body for CreateRole for application/json ContentType.
+type CreateRoleJSONRequestBody = NewRole
+
+// UpdateRoleJSONRequestBody defines body for UpdateRole for application/json ContentType.
+type UpdateRoleJSONRequestBody = RoleEdit
+
 // RotateSigningKeyJSONRequestBody defines body for RotateSigningKey for application/json ContentType.
 type RotateSigningKeyJSONRequestBody = Rotation
+
+// CreateUserJSONRequestBody defines body for CreateUser for application/json ContentType.
+type CreateUserJSONRequestBody = NewUser
+
+// UpdateUserJSONRequestBody defines body for UpdateUser for application/json ContentType.
+type UpdateUserJSONRequestBody = UserEdit
+
+// SetUserPasswordJSONRequestBody defines body for SetUserPassword for application/json ContentType.
+type SetUserPasswordJSONRequestBody = NewPassword
 
 // ForgotPasswordJSONRequestBody defines body for ForgotPassword for application/json ContentType.
 type ForgotPasswordJSONRequestBody = MailRequest
@@ -886,6 +1114,9 @@ type LogoutJSONRequestBody = RefreshRequest
 
 // UpdateMeJSONRequestBody defines body for UpdateMe for application/json ContentType.
 type UpdateMeJSONRequestBody = ProfileEdit
+
+// SetAvatarMultipartRequestBody defines body for SetAvatar for multipart/form-data ContentType.
+type SetAvatarMultipartRequestBody SetAvatarMultipartBody
 
 // ChangePasswordJSONRequestBody defines body for ChangePassword for application/json ContentType.
 type ChangePasswordJSONRequestBody = PasswordChange
@@ -1014,21 +1245,75 @@ type ServerInterface interface {
 	// ListAuditLogs List audit rows, newest first
 	// (GET /api/admin/audit-logs)
 	ListAuditLogs(ctx echo.Context, params ListAuditLogsParams) error
+	// ExportAuditLogs Download audit rows, oldest first
+	// (GET /api/admin/audit-logs/export)
+	ExportAuditLogs(ctx echo.Context, params ExportAuditLogsParams) error
+	// GetResourceHistory List one resource's audit rows
+	// (GET /api/admin/audit-logs/resource/{type}/{id})
+	GetResourceHistory(ctx echo.Context, pType string, id ID, params GetResourceHistoryParams) error
+	// ListRoles List roles
+	// (GET /api/admin/roles)
+	ListRoles(ctx echo.Context) error
+	// CreateRole Create a role
+	// (POST /api/admin/roles)
+	CreateRole(ctx echo.Context) error
+	// DeleteRole Delete a role that is not in use
+	// (DELETE /api/admin/roles/{name})
+	DeleteRole(ctx echo.Context, name string) error
+	// GetRole Read a role
+	// (GET /api/admin/roles/{name})
+	GetRole(ctx echo.Context, name string) error
+	// UpdateRole Change a role
+	// (PATCH /api/admin/roles/{name})
+	UpdateRole(ctx echo.Context, name string) error
 	// ListSessions List live sessions
 	// (GET /api/admin/sessions)
 	ListSessions(ctx echo.Context, params ListSessionsParams) error
 	// RevokeSession End a session
 	// (DELETE /api/admin/sessions/{id})
 	RevokeSession(ctx echo.Context, id ID) error
+	// ListSettings List the settings in force
+	// (GET /api/admin/settings)
+	ListSettings(ctx echo.Context) error
 	// ListSigningKeys List signing keys
 	// (GET /api/admin/signing-keys)
 	ListSigningKeys(ctx echo.Context) error
 	// RotateSigningKey Add a signing key
 	// (POST /api/admin/signing-keys/rotate)
 	RotateSigningKey(ctx echo.Context) error
+	// ListUsers List or search users, by username
+	// (GET /api/admin/users)
+	ListUsers(ctx echo.Context, params ListUsersParams) error
+	// CreateUser Create or invite a user
+	// (POST /api/admin/users)
+	CreateUser(ctx echo.Context) error
+	// DeleteUser Delete a user
+	// (DELETE /api/admin/users/{id})
+	DeleteUser(ctx echo.Context, id ID) error
+	// GetUser Read a user
+	// (GET /api/admin/users/{id})
+	GetUser(ctx echo.Context, id ID) error
+	// UpdateUser Change a user
+	// (PATCH /api/admin/users/{id})
+	UpdateUser(ctx echo.Context, id ID) error
+	// InviteUser Mail an invitation again
+	// (POST /api/admin/users/{id}/invite)
+	InviteUser(ctx echo.Context, id ID) error
+	// SetUserPassword Set a password, and end the sessions
+	// (PUT /api/admin/users/{id}/password)
+	SetUserPassword(ctx echo.Context, id ID) error
+	// RequirePasswordReset Require a new password
+	// (POST /api/admin/users/{id}/require-password-reset)
+	RequirePasswordReset(ctx echo.Context, id ID) error
 	// RevokeUserSessions End all of a user's sessions
 	// (DELETE /api/admin/users/{id}/sessions)
 	RevokeUserSessions(ctx echo.Context, id ID) error
+	// ResetUserTOTP Remove the second factor, and end the sessions
+	// (DELETE /api/admin/users/{id}/totp)
+	ResetUserTOTP(ctx echo.Context, id ID) error
+	// UnlockUser Forget wrong passwords and codes
+	// (POST /api/admin/users/{id}/unlock)
+	UnlockUser(ctx echo.Context, id ID) error
 	// GetCSRFToken Get the CSRF token of the cookie's session
 	// (GET /api/auth/csrf)
 	GetCSRFToken(ctx echo.Context) error
@@ -1050,6 +1335,12 @@ type ServerInterface interface {
 	// UpdateMe Edit the caller's profile
 	// (PATCH /api/auth/me)
 	UpdateMe(ctx echo.Context) error
+	// RemoveAvatar Remove the profile picture
+	// (DELETE /api/auth/me/avatar)
+	RemoveAvatar(ctx echo.Context) error
+	// SetAvatar Set the profile picture
+	// (PUT /api/auth/me/avatar)
+	SetAvatar(ctx echo.Context) error
 	// ChangePassword Change the password
 	// (POST /api/auth/password)
 	ChangePassword(ctx echo.Context) error
@@ -1065,6 +1356,9 @@ type ServerInterface interface {
 	// ResetPassword Follow the link of a reset or an invitation
 	// (POST /api/auth/reset-password)
 	ResetPassword(ctx echo.Context) error
+	// GetSecurityStatus Read the state of security
+	// (GET /api/auth/security-status)
+	GetSecurityStatus(ctx echo.Context) error
 	// GetSessionStatus Ask whether the caller is signed in
 	// (GET /api/auth/session)
 	GetSessionStatus(ctx echo.Context) error
@@ -1101,6 +1395,9 @@ type ServerInterface interface {
 	// StreamRevocations Follow revocations live
 	// (GET /api/revocations/stream)
 	StreamRevocations(ctx echo.Context, params StreamRevocationsParams) error
+	// GetAvatar Load a profile picture
+	// (GET /avatars/{id})
+	GetAvatar(ctx echo.Context, id ID) error
 	// GetHealth Ask whether the process is alive
 	// (GET /healthz)
 	GetHealth(ctx echo.Context) error
@@ -1287,6 +1584,179 @@ func (w *ServerInterfaceWrapper) ListAuditLogs(ctx echo.Context) error {
 	return err
 }
 
+// ExportAuditLogs converts echo context to params.
+func (w *ServerInterfaceWrapper) ExportAuditLogs(ctx echo.Context) error {
+	var err error
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ExportAuditLogsParams
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", ctx.QueryParams(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter format: %s", err))
+	}
+
+	// ------------- Optional query parameter "event_type" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "event_type", ctx.QueryParams(), &params.EventType, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter event_type: %s", err))
+	}
+
+	// ------------- Optional query parameter "user_id" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "user_id", ctx.QueryParams(), &params.UserID, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter user_id: %s", err))
+	}
+
+	// ------------- Optional query parameter "auditable_type" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "auditable_type", ctx.QueryParams(), &params.AuditableType, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter auditable_type: %s", err))
+	}
+
+	// ------------- Optional query parameter "auditable_id" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "auditable_id", ctx.QueryParams(), &params.AuditableID, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter auditable_id: %s", err))
+	}
+
+	// ------------- Optional query parameter "from" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "from", ctx.QueryParams(), &params.From, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter from: %s", err))
+	}
+
+	// ------------- Optional query parameter "to" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "to", ctx.QueryParams(), &params.To, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter to: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ExportAuditLogs(ctx, params)
+	return err
+}
+
+// GetResourceHistory converts echo context to params.
+func (w *ServerInterfaceWrapper) GetResourceHistory(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "type" -------------
+	var pType string
+
+	err = runtime.BindStyledParameterWithOptions("simple", "type", ctx.Param("type"), &pType, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter type: %s", err))
+	}
+
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", ctx.Param("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter id: %s", err))
+	}
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params GetResourceHistoryParams
+	// ------------- Optional query parameter "page" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "page", ctx.QueryParams(), &params.Page, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter page: %s", err))
+	}
+
+	// ------------- Optional query parameter "per_page" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "per_page", ctx.QueryParams(), &params.PerPage, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter per_page: %s", err))
+	}
+
+	// ------------- Optional query parameter "cursor" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "cursor", ctx.QueryParams(), &params.Cursor, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter cursor: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.GetResourceHistory(ctx, pType, id, params)
+	return err
+}
+
+// ListRoles converts echo context to params.
+func (w *ServerInterfaceWrapper) ListRoles(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ListRoles(ctx)
+	return err
+}
+
+// CreateRole converts echo context to params.
+func (w *ServerInterfaceWrapper) CreateRole(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.CreateRole(ctx)
+	return err
+}
+
+// DeleteRole converts echo context to params.
+func (w *ServerInterfaceWrapper) DeleteRole(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "name" -------------
+	var name string
+
+	err = runtime.BindStyledParameterWithOptions("simple", "name", ctx.Param("name"), &name, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter name: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.DeleteRole(ctx, name)
+	return err
+}
+
+// GetRole converts echo context to params.
+func (w *ServerInterfaceWrapper) GetRole(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "name" -------------
+	var name string
+
+	err = runtime.BindStyledParameterWithOptions("simple", "name", ctx.Param("name"), &name, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter name: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.GetRole(ctx, name)
+	return err
+}
+
+// UpdateRole converts echo context to params.
+func (w *ServerInterfaceWrapper) UpdateRole(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "name" -------------
+	var name string
+
+	err = runtime.BindStyledParameterWithOptions("simple", "name", ctx.Param("name"), &name, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter name: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.UpdateRole(ctx, name)
+	return err
+}
+
 // ListSessions converts echo context to params.
 func (w *ServerInterfaceWrapper) ListSessions(ctx echo.Context) error {
 	var err error
@@ -1349,6 +1819,15 @@ func (w *ServerInterfaceWrapper) RevokeSession(ctx echo.Context) error {
 	return err
 }
 
+// ListSettings converts echo context to params.
+func (w *ServerInterfaceWrapper) ListSettings(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ListSettings(ctx)
+	return err
+}
+
 // ListSigningKeys converts echo context to params.
 func (w *ServerInterfaceWrapper) ListSigningKeys(ctx echo.Context) error {
 	var err error
@@ -1367,6 +1846,164 @@ func (w *ServerInterfaceWrapper) RotateSigningKey(ctx echo.Context) error {
 	return err
 }
 
+// ListUsers converts echo context to params.
+func (w *ServerInterfaceWrapper) ListUsers(ctx echo.Context) error {
+	var err error
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ListUsersParams
+	// ------------- Optional query parameter "q" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "q", ctx.QueryParams(), &params.Q, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter q: %s", err))
+	}
+
+	// ------------- Optional query parameter "role" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "role", ctx.QueryParams(), &params.Role, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter role: %s", err))
+	}
+
+	// ------------- Optional query parameter "status" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "status", ctx.QueryParams(), &params.Status, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter status: %s", err))
+	}
+
+	// ------------- Optional query parameter "page" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "page", ctx.QueryParams(), &params.Page, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter page: %s", err))
+	}
+
+	// ------------- Optional query parameter "per_page" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "per_page", ctx.QueryParams(), &params.PerPage, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter per_page: %s", err))
+	}
+
+	// ------------- Optional query parameter "cursor" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "cursor", ctx.QueryParams(), &params.Cursor, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter cursor: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ListUsers(ctx, params)
+	return err
+}
+
+// CreateUser converts echo context to params.
+func (w *ServerInterfaceWrapper) CreateUser(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.CreateUser(ctx)
+	return err
+}
+
+// DeleteUser converts echo context to params.
+func (w *ServerInterfaceWrapper) DeleteUser(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", ctx.Param("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter id: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.DeleteUser(ctx, id)
+	return err
+}
+
+// GetUser converts echo context to params.
+func (w *ServerInterfaceWrapper) GetUser(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", ctx.Param("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter id: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.GetUser(ctx, id)
+	return err
+}
+
+// UpdateUser converts echo context to params.
+func (w *ServerInterfaceWrapper) UpdateUser(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", ctx.Param("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter id: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.UpdateUser(ctx, id)
+	return err
+}
+
+// InviteUser converts echo context to params.
+func (w *ServerInterfaceWrapper) InviteUser(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", ctx.Param("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter id: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.InviteUser(ctx, id)
+	return err
+}
+
+// SetUserPassword converts echo context to params.
+func (w *ServerInterfaceWrapper) SetUserPassword(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", ctx.Param("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter id: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.SetUserPassword(ctx, id)
+	return err
+}
+
+// RequirePasswordReset converts echo context to params.
+func (w *ServerInterfaceWrapper) RequirePasswordReset(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", ctx.Param("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter id: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.RequirePasswordReset(ctx, id)
+	return err
+}
+
 // RevokeUserSessions converts echo context to params.
 func (w *ServerInterfaceWrapper) RevokeUserSessions(ctx echo.Context) error {
 	var err error
@@ -1380,6 +2017,38 @@ func (w *ServerInterfaceWrapper) RevokeUserSessions(ctx echo.Context) error {
 
 	// Invoke the callback with all the unmarshaled arguments
 	err = w.Handler.RevokeUserSessions(ctx, id)
+	return err
+}
+
+// ResetUserTOTP converts echo context to params.
+func (w *ServerInterfaceWrapper) ResetUserTOTP(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", ctx.Param("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter id: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.ResetUserTOTP(ctx, id)
+	return err
+}
+
+// UnlockUser converts echo context to params.
+func (w *ServerInterfaceWrapper) UnlockUser(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", ctx.Param("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter id: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.UnlockUser(ctx, id)
 	return err
 }
 
@@ -1446,6 +2115,24 @@ func (w *ServerInterfaceWrapper) UpdateMe(ctx echo.Context) error {
 	return err
 }
 
+// RemoveAvatar converts echo context to params.
+func (w *ServerInterfaceWrapper) RemoveAvatar(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.RemoveAvatar(ctx)
+	return err
+}
+
+// SetAvatar converts echo context to params.
+func (w *ServerInterfaceWrapper) SetAvatar(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.SetAvatar(ctx)
+	return err
+}
+
 // ChangePassword converts echo context to params.
 func (w *ServerInterfaceWrapper) ChangePassword(ctx echo.Context) error {
 	var err error
@@ -1488,6 +2175,15 @@ func (w *ServerInterfaceWrapper) ResetPassword(ctx echo.Context) error {
 
 	// Invoke the callback with all the unmarshaled arguments
 	err = w.Handler.ResetPassword(ctx)
+	return err
+}
+
+// GetSecurityStatus converts echo context to params.
+func (w *ServerInterfaceWrapper) GetSecurityStatus(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.GetSecurityStatus(ctx)
 	return err
 }
 
@@ -1671,6 +2367,22 @@ func (w *ServerInterfaceWrapper) StreamRevocations(ctx echo.Context) error {
 	return err
 }
 
+// GetAvatar converts echo context to params.
+func (w *ServerInterfaceWrapper) GetAvatar(ctx echo.Context) error {
+	var err error
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", ctx.Param("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: ctx.Request().URL.RawPath == ""})
+	if err != nil {
+		return echo.NewHTTPError(http.StatusBadRequest, fmt.Sprintf("Invalid format for parameter id: %s", err))
+	}
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.GetAvatar(ctx, id)
+	return err
+}
+
 // GetHealth converts echo context to params.
 func (w *ServerInterfaceWrapper) GetHealth(ctx echo.Context) error {
 	var err error
@@ -1802,10 +2514,30 @@ func RegisterHandlersWithOptions(router EchoRouter, si ServerInterface, options 
 	router.POST(options.BaseURL+"/api/auth/totp/confirm", wrapper.ConfirmTOTP, options.OperationMiddlewares["confirmTOTP"]...)
 	router.POST(options.BaseURL+"/api/auth/totp/disable", wrapper.DisableTOTP, options.OperationMiddlewares["disableTOTP"]...)
 	router.POST(options.BaseURL+"/api/auth/totp/recovery-codes", wrapper.RenewRecoveryCodes, options.OperationMiddlewares["renewRecoveryCodes"]...)
+	router.DELETE(options.BaseURL+"/api/auth/me/avatar", wrapper.RemoveAvatar, options.OperationMiddlewares["removeAvatar"]...)
+	router.PUT(options.BaseURL+"/api/auth/me/avatar", wrapper.SetAvatar, options.OperationMiddlewares["setAvatar"]...)
+	router.GET(options.BaseURL+"/avatars/:id", wrapper.GetAvatar, options.OperationMiddlewares["getAvatar"]...)
 	router.GET(options.BaseURL+"/api/admin/sessions", wrapper.ListSessions, options.OperationMiddlewares["listSessions"]...)
 	router.DELETE(options.BaseURL+"/api/admin/sessions/:id", wrapper.RevokeSession, options.OperationMiddlewares["revokeSession"]...)
 	router.DELETE(options.BaseURL+"/api/admin/users/:id/sessions", wrapper.RevokeUserSessions, options.OperationMiddlewares["revokeUserSessions"]...)
+	router.GET(options.BaseURL+"/api/admin/users", wrapper.ListUsers, options.OperationMiddlewares["listUsers"]...)
+	router.POST(options.BaseURL+"/api/admin/users", wrapper.CreateUser, options.OperationMiddlewares["createUser"]...)
+	router.DELETE(options.BaseURL+"/api/admin/users/:id", wrapper.DeleteUser, options.OperationMiddlewares["deleteUser"]...)
+	router.GET(options.BaseURL+"/api/admin/users/:id", wrapper.GetUser, options.OperationMiddlewares["getUser"]...)
+	router.PATCH(options.BaseURL+"/api/admin/users/:id", wrapper.UpdateUser, options.OperationMiddlewares["updateUser"]...)
+	router.POST(options.BaseURL+"/api/admin/users/:id/invite", wrapper.InviteUser, options.OperationMiddlewares["inviteUser"]...)
+	router.PUT(options.BaseURL+"/api/admin/users/:id/password", wrapper.SetUserPassword, options.OperationMiddlewares["setUserPassword"]...)
+	router.POST(options.BaseURL+"/api/admin/users/:id/unlock", wrapper.UnlockUser, options.OperationMiddlewares["unlockUser"]...)
+	router.POST(options.BaseURL+"/api/admin/users/:id/require-password-reset", wrapper.RequirePasswordReset, options.OperationMiddlewares["requirePasswordReset"]...)
+	router.DELETE(options.BaseURL+"/api/admin/users/:id/totp", wrapper.ResetUserTOTP, options.OperationMiddlewares["resetUserTOTP"]...)
+	router.GET(options.BaseURL+"/api/admin/roles", wrapper.ListRoles, options.OperationMiddlewares["listRoles"]...)
+	router.POST(options.BaseURL+"/api/admin/roles", wrapper.CreateRole, options.OperationMiddlewares["createRole"]...)
+	router.DELETE(options.BaseURL+"/api/admin/roles/:name", wrapper.DeleteRole, options.OperationMiddlewares["deleteRole"]...)
+	router.GET(options.BaseURL+"/api/admin/roles/:name", wrapper.GetRole, options.OperationMiddlewares["getRole"]...)
+	router.PATCH(options.BaseURL+"/api/admin/roles/:name", wrapper.UpdateRole, options.OperationMiddlewares["updateRole"]...)
 	router.GET(options.BaseURL+"/api/admin/audit-logs", wrapper.ListAuditLogs, options.OperationMiddlewares["listAuditLogs"]...)
+	router.GET(options.BaseURL+"/api/admin/audit-logs/resource/:type/:id", wrapper.GetResourceHistory, options.OperationMiddlewares["getResourceHistory"]...)
+	router.GET(options.BaseURL+"/api/admin/audit-logs/export", wrapper.ExportAuditLogs, options.OperationMiddlewares["exportAuditLogs"]...)
 	router.GET(options.BaseURL+"/api/admin/api-keys", wrapper.ListAPIKeys, options.OperationMiddlewares["listAPIKeys"]...)
 	router.POST(options.BaseURL+"/api/admin/api-keys", wrapper.CreateAPIKey, options.OperationMiddlewares["createAPIKey"]...)
 	router.DELETE(options.BaseURL+"/api/admin/api-keys/:id", wrapper.RevokeAPIKey, options.OperationMiddlewares["revokeAPIKey"]...)
@@ -1820,6 +2552,8 @@ func RegisterHandlersWithOptions(router EchoRouter, si ServerInterface, options 
 	router.GET(options.BaseURL+"/.well-known/oauth-authorization-server", wrapper.GetAuthorizationServer, options.OperationMiddlewares["getAuthorizationServer"]...)
 	router.GET(options.BaseURL+"/.well-known/openid-configuration", wrapper.GetOpenIDConfiguration, options.OperationMiddlewares["getOpenIDConfiguration"]...)
 	router.GET(options.BaseURL+"/.well-known/jwks.json", wrapper.GetJWKS, options.OperationMiddlewares["getJWKS"]...)
+	router.GET(options.BaseURL+"/api/auth/security-status", wrapper.GetSecurityStatus, options.OperationMiddlewares["getSecurityStatus"]...)
+	router.GET(options.BaseURL+"/api/admin/settings", wrapper.ListSettings, options.OperationMiddlewares["listSettings"]...)
 	router.GET(options.BaseURL+"/healthz", wrapper.GetHealth, options.OperationMiddlewares["getHealth"]...)
 	router.GET(options.BaseURL+"/readyz", wrapper.GetReadiness, options.OperationMiddlewares["getReadiness"]...)
 	router.GET(options.BaseURL+"/sdk/keyturn.js", wrapper.GetBrowserClient, options.OperationMiddlewares["getBrowserClient"]...)

@@ -10,7 +10,7 @@ CREATE TABLE IF NOT EXISTS counters (
 ) ENGINE=InnoDB;
 
 INSERT IGNORE INTO counters (name, value) VALUES
-    ('access_control', 0), ('signing_keys', 0), ('revocation_batch', 0);
+    ('access_control', 0), ('signing_keys', 0), ('revocation_batch', 0), ('audit_chain', 0);
 
 CREATE TABLE IF NOT EXISTS data_keys (
     id         BIGINT         NOT NULL PRIMARY KEY,
@@ -66,7 +66,8 @@ CREATE TABLE IF NOT EXISTS users (
     avatar_id               VARBINARY(32)  NOT NULL,
     UNIQUE KEY users_username (username_key),
     UNIQUE KEY users_email (email_key),
-    KEY users_role (role, status)
+    KEY users_role (role, username_key),
+    KEY users_status (status, username_key)
 ) ENGINE=InnoDB DEFAULT CHARSET=utf8mb4;
 
 CREATE TABLE IF NOT EXISTS sessions (
@@ -115,6 +116,9 @@ CREATE TABLE IF NOT EXISTS audit_logs (
     ip_address     VARBINARY(45) NOT NULL,
     user_agent     VARCHAR(512)  NOT NULL,
     created_at     DATETIME(6)   NOT NULL,
+    seq            BIGINT        NULL,
+    seal           BINARY(32)    NULL,
+    KEY audit_logs_seq (seq),
     KEY audit_logs_time (created_at),
     KEY audit_logs_event (event_type, created_at),
     KEY audit_logs_user (user_id, created_at),

@@ -9,7 +9,6 @@ CREATE TABLE IF NOT EXISTS registrations (
     display_name  VARCHAR(100)   NOT NULL,
     password_hash VARBINARY(512) NOT NULL,
     network       VARBINARY(64)  NOT NULL,
-    contested     BOOLEAN        NOT NULL,
     created_at    DATETIME(6)    NOT NULL,
     expires_at    DATETIME(6)    NOT NULL,
     KEY registrations_token (token_hash),

@@ -7,7 +7,7 @@ CREATE TABLE IF NOT EXISTS counters (
 );
 
 INSERT OR IGNORE INTO counters (name, value) VALUES
-    ('access_control', 0), ('signing_keys', 0), ('revocation_batch', 0);
+    ('access_control', 0), ('signing_keys', 0), ('revocation_batch', 0), ('audit_chain', 0);
 
 CREATE TABLE IF NOT EXISTS data_keys (
     id         INTEGER  NOT NULL PRIMARY KEY,
@@ -61,7 +61,8 @@ CREATE TABLE IF NOT EXISTS users (
     recovery_codes          BLOB    NULL,
     avatar_id               TEXT    NOT NULL
 );
-CREATE INDEX IF NOT EXISTS users_role ON users (role, status);
+CREATE INDEX IF NOT EXISTS users_role ON users (role, username_key);
+CREATE INDEX IF NOT EXISTS users_status ON users (status, username_key);
 
 CREATE TABLE IF NOT EXISTS sessions (
     id                  TEXT     NOT NULL PRIMARY KEY,
@@ -108,8 +109,11 @@ CREATE TABLE IF NOT EXISTS audit_logs (
     meta           TEXT     NULL,
     ip_address     TEXT     NOT NULL,
     user_agent     TEXT     NOT NULL,
-    created_at     DATETIME NOT NULL
+    created_at     DATETIME NOT NULL,
+    seq            INTEGER  NULL,
+    seal           BLOB     NULL
 );
+CREATE INDEX IF NOT EXISTS audit_logs_seq ON audit_logs (seq);
 CREATE INDEX IF NOT EXISTS audit_logs_time ON audit_logs (created_at);
 CREATE INDEX IF NOT EXISTS audit_logs_event ON audit_logs (event_type, created_at);
 CREATE INDEX IF NOT EXISTS audit_logs_user ON audit_logs (user_id, created_at);

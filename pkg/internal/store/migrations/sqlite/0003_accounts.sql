@@ -8,7 +8,6 @@ CREATE TABLE IF NOT EXISTS registrations (
     display_name  TEXT     NOT NULL,
     password_hash TEXT     NOT NULL,
     network       TEXT     NOT NULL,
-    contested     BOOLEAN  NOT NULL,
     created_at    DATETIME NOT NULL,
     expires_at    DATETIME NOT NULL
 );

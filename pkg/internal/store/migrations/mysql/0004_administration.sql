@@ -1,0 +1,13 @@
+-- +goose NO TRANSACTION
+-- +goose Up
+CREATE TABLE IF NOT EXISTS audit_marks (
+    name VARBINARY(16) NOT NULL PRIMARY KEY,
+    seq  BIGINT        NOT NULL,
+    seal BINARY(32)    NOT NULL,
+    tag  BINARY(32)    NOT NULL
+) ENGINE=InnoDB;
+
+CREATE TABLE IF NOT EXISTS avatars (
+    id      VARBINARY(32) NOT NULL PRIMARY KEY,
+    picture MEDIUMBLOB    NOT NULL
+) ENGINE=InnoDB;

@@ -1,0 +1,32 @@
+package store
+
+import (
+	"slices"
+	"strings"
+)
+
+// exec runs a statement as it is written, for the few with so many values that
+// building them through GORM would cost more than running them.
+func (tx *Tx) exec(statement string, values ...any) error {
+	_, err := tx.db.Statement.ConnPool.ExecContext(tx.db.Statement.Context, statement, values...)
+	return translate(err)
+}
+
+// placeholders returns "(?,?,…)".
+func placeholders(n int) string { return "(?" + strings.Repeat(",?", n-1) + ")" }
+
+// inStatements writes many rows in one statement on MySQL, where round trips
+// cost most, and a few at a time on SQLite, whose driver binds values in
+// quadratic time.
+func inStatements[T any](tx *Tx, rows []T, write func([]T) error) error {
+	size := max(len(rows), 1)
+	if tx.db.Name() == "sqlite" {
+		size = 10
+	}
+	for chunk := range slices.Chunk(rows, size) {
+		if err := write(chunk); err != nil {
+			return err
+		}
+	}
+	return nil
+}

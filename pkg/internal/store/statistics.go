@@ -1,0 +1,24 @@
+package store
+
+import (
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+)
+
+// CountLiveSessions counts from the index alone: ending a session also moves its expiry.
+func (r Reader) CountLiveSessions(now time.Time) (n int, err error) {
+	err = r.db.Raw("SELECT COUNT(*) FROM sessions WHERE expires_at > ?", now).Scan(&n).Error
+	return n, translate(err)
+}
+
+// FinishedSessions returns the times of the sessions that ended most recently.
+func (r Reader) FinishedSessions(now time.Time, limit int) ([]model.Session, error) {
+	return all[model.Session](r.db.Select("created_at", "last_activity", "expires_at", "end_reason").
+		Where("expires_at <= ?", now).Order("expires_at DESC").Limit(limit))
+}
+
+// CountUsersWithoutTOTP counts the roles' active users who have no second factor, up to model.MaxCounted.
+func (r Reader) CountUsersWithoutTOTP(roles []string) (int, error) {
+	return countUpTo(r.db.Model(&model.User{}).Where("role IN ? AND status = ? AND totp_enabled = ?", roles, model.Active, false), model.MaxCounted)
+}
