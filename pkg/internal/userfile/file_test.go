@@ -56,6 +56,7 @@ func TestFilesAreReadOrRefusedWithTheirCause(t *testing.T) {
 		{text: `[{"username":"ann","password":""}`, want: "cut short"},
 		{text: `[{"type":"table","name":"a","data":[{"x":1}]},{"type":"table","name":"b","data":[{"x":1}]}]`, want: "--table"},
 		{text: `[{"type":"table","name":"a","data":[{"x":1}]},{"type":"table","name":"users","data":[{"login":"ann","pass":""}]}]`, want: "1 |ann|"},
+		{text: `[{"type":"header"},{"data":[{"login":"ann","pass":""}],"name":"users","type":"table"},{"data":[{"x":1}],"name":"b"}]`, want: "1 |ann|"},
 		{text: "PK\x03\x04....", want: "workbook"},
 	} {
 		if got := read(c.text, c.Options); !strings.Contains(got, c.want) {

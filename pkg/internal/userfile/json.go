@@ -18,20 +18,23 @@ var wrapperKeys = []string{"users", "data", "rows", "records", "items", "results
 type jsonWalker struct {
 	src     *source
 	decoder *json.Decoder
-	visit   func(table string, r record) error
+	visit   func(table int, r record) error // tables count from 1; 0 is none
+
+	phpMyAdmin bool
+	tables     []string // the names of those that have been read to their end
 }
 
-func walkJSON(src *source, visit func(table string, r record) error) error {
-	w := jsonWalker{src, json.NewDecoder(src), visit}
+func (w *jsonWalker) walk(src *source) error {
+	w.src, w.decoder = src, json.NewDecoder(src)
 	for {
 		token, err := w.decoder.Token()
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if token == json.Delim('[') {
-			err = w.list("")
+			err = w.list(0)
 		} else if err == nil {
-			err = w.object(token, "", true)
+			err = w.object(token, 0, true)
 		}
 		if errors.As(err, new(*json.SyntaxError)) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, errNoObject) {
 			return fmt.Errorf("the JSON is malformed or cut short at line %d: %w", src.advance(w.decoder.InputOffset()), err)
@@ -44,7 +47,7 @@ func walkJSON(src *source, visit func(table string, r record) error) error {
 var errNoObject = errors.New("each user must be an object")
 
 // list reads on from an opening bracket.
-func (w jsonWalker) list(table string) error {
+func (w *jsonWalker) list(table int) error {
 	for {
 		token, err := w.decoder.Token()
 		if err != nil || token == json.Delim(']') {
@@ -56,11 +59,11 @@ func (w jsonWalker) list(table string) error {
 	}
 }
 
-func (w jsonWalker) object(opening json.Token, table string, outermost bool) error {
+func (w *jsonWalker) object(opening json.Token, table int, outermost bool) error {
 	if opening != json.Delim('{') {
 		return errNoObject
 	}
-	r, wraps := record{line: w.src.advance(w.decoder.InputOffset())}, false
+	r, wraps := record{line: w.src.advance(w.decoder.InputOffset())}, ""
 	for {
 		token, err := w.decoder.Token()
 		if err != nil {
@@ -70,13 +73,16 @@ func (w jsonWalker) object(opening json.Token, table string, outermost bool) err
 		if !more {
 			break
 		}
-		isTable := table == "" && r.get("type") == "table" && key == "data"
+		isTable := table == 0 && key == "data" && (w.phpMyAdmin || r.get("type") == "table")
 		if isTable || outermost && slices.Contains(wrapperKeys, strings.ToLower(key)) && !isHeader(r.columns, nil) {
 			if token, err = w.decoder.Token(); err == nil && token != json.Delim('[') {
 				err = errNoObject
 			}
-			if wraps = true; err == nil {
-				err = w.list(cmp.Or(r.get("name"), key))
+			if wraps != "" {
+				w.tables = append(w.tables, wraps)
+			}
+			if wraps = key; err == nil {
+				err = w.list(len(w.tables) + 1)
 			}
 		} else {
 			err = w.cell(&r, key)
@@ -85,14 +91,19 @@ func (w jsonWalker) object(opening json.Token, table string, outermost bool) err
 			return err
 		}
 	}
-	if wraps || table == "" && slices.Contains([]string{"header", "database"}, r.get("type")) && !isHeader(r.columns, nil) {
-		return nil
+	switch {
+	case wraps != "":
+		w.tables = append(w.tables, cmp.Or(r.get("name"), wraps))
+	case table == 0 && slices.Contains([]string{"header", "database"}, r.get("type")) && !isHeader(r.columns, nil):
+		w.phpMyAdmin = true
+	default:
+		return w.visit(table, r)
 	}
-	return w.visit(table, r)
+	return nil
 }
 
 // cell keeps a number's digits as they are written, since it may be an id.
-func (w jsonWalker) cell(r *record, key string) error {
+func (w *jsonWalker) cell(r *record, key string) error {
 	var raw json.RawMessage
 	if err := w.decoder.Decode(&raw); err != nil {
 		return err
@@ -116,19 +127,16 @@ func (r record) get(column string) string {
 
 // detectJSON chooses the table, in a document that has tables.
 func (f *File) detectJSON() error {
-	var tables []string
-	err := walkJSON(f.source(), func(table string, _ record) error {
-		if table == "" {
+	survey := &jsonWalker{visit: func(table int, _ record) error {
+		if table == 0 {
 			return errEnough
 		}
-		if !slices.Contains(tables, table) {
-			tables = append(tables, table)
-		}
 		return nil
-	})
-	if err != nil && !errors.Is(err, errEnough) {
+	}}
+	if err := survey.walk(f.source()); err != nil && !errors.Is(err, errEnough) {
 		return err
 	}
+	tables := survey.tables
 	chosen := cmp.Or(f.options.Table, "users")
 	if len(tables) == 1 && f.options.Table == "" {
 		chosen = tables[0]
@@ -138,12 +146,13 @@ func (f *File) detectJSON() error {
 	}
 	f.Format = "JSON"
 	f.records = func(src *source, visit func(record) error) error {
-		return walkJSON(src, func(table string, r record) error {
-			if table != chosen && len(tables) > 0 {
+		w := &jsonWalker{visit: func(table int, r record) error {
+			if table > 0 && table <= len(tables) && tables[table-1] != chosen {
 				return nil
 			}
 			return visit(r)
-		})
+		}}
+		return w.walk(src)
 	}
 	return nil
 }

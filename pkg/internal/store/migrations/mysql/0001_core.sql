@@ -66,8 +66,8 @@ CREATE TABLE IF NOT EXISTS users (
     avatar_id               VARBINARY(32)  NOT NULL,
     UNIQUE KEY users_username (username_key),
     UNIQUE KEY users_email (email_key),
-    KEY users_role (role, username_key),
-    KEY users_status (status, username_key)
+    KEY users_role (role, status),
+    KEY users_status (status)
 ) ENGINE=InnoDB DEFAULT CHARSET=utf8mb4;
 
 CREATE TABLE IF NOT EXISTS sessions (
