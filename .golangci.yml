@@ -16,8 +16,8 @@ linters:
   settings:
     misspell:
       locale: UK
-      # HTTP and OAuth spell these the American way.
-      ignore-rules: [authorization, authorize, authorized, unauthorized]
+      # HTTP, OAuth and Go spell these the American way.
+      ignore-rules: [authorization, authorize, authorized, unauthorized, color]
   exclusions:
     rules:
       # A deferred Close has nobody to report to. Code that writes a file

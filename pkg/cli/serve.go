@@ -100,7 +100,7 @@ func (p *program) greet(a *app.App, url string, admin *app.FirstAdmin) error {
 		}
 		return json.NewEncoder(p.stdout).Encode(greeting)
 	}
-	text := fmt.Sprintf("Keyturn %s is listening on %s\n  issuer    %s\n  database  %s\n", buildVersion(), url, a.Issuer, target)
+	text := fmt.Sprintf("Keyturn %s is listening on %s\n  issuer    %s\n  database  %s\n  console   %[3]s/admin\n", buildVersion(), url, a.Issuer, target)
 	password := ""
 	if admin != nil && admin.Password != "" {
 		password = admin.Password

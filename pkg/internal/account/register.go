@@ -26,7 +26,8 @@ const (
 const registrationLife = 24 * time.Hour
 
 var (
-	errClosed        = model.Errorf(model.RegistrationClosed, "Registration is closed. Ask an administrator for an account.")
+	// ErrClosed refuses a registration.
+	ErrClosed        = model.Errorf(model.RegistrationClosed, "Registration is closed. Ask an administrator for an account.")
 	errUsernameTaken = model.Fields{"username": "is already taken"}.As(model.Conflict)
 )
 
@@ -34,7 +35,7 @@ var (
 // mail and returns nil, alike for an address that is free and one that is taken.
 func (s *Service) Register(ctx context.Context, client model.Client, in NewUser, replaces string) (*session.Issued, error) {
 	if s.Registration != Open && s.Registration != Verify {
-		return nil, errClosed
+		return nil, ErrClosed
 	}
 	in.Role, in.needsEmail = model.RoleUser, true
 	user, err := s.prepare(ctx, in)

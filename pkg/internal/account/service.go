@@ -86,3 +86,11 @@ func audited(u *model.User) model.Values {
 		"status":         u.Status,
 	}
 }
+
+// Usernames returns the names of those ids that are users', if the actor may know them.
+func (s *Service) Usernames(ctx context.Context, actor model.Actor, ids []string) (map[string]string, error) {
+	if actor.Require(model.UsersRead) != nil {
+		return map[string]string{}, nil //nolint:nilerr // the ids alone will do
+	}
+	return s.Store.Read(ctx).Usernames(ids)
+}

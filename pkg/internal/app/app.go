@@ -15,6 +15,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
 	"github.com/keyturn-auth/keyturn/pkg/internal/config"
+	"github.com/keyturn-auth/keyturn/pkg/internal/console"
 	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
 	"github.com/keyturn-auth/keyturn/pkg/internal/login"
 	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
@@ -69,6 +70,7 @@ type App struct {
 	Mail        *mail.Outbox
 	Limiter     *ratelimit.Limiter
 
+	brand    console.Brand
 	draining context.Context
 	// Drain tells load balancers to send no more, and ends the open feeds.
 	Drain func()
@@ -78,6 +80,9 @@ type App struct {
 func Check(cfg *config.Config) error {
 	if err := hashParams(cfg).Validate(); err != nil {
 		return fmt.Errorf("the passwords.argon2_* settings: %w", err)
+	}
+	if _, err := console.LoadBrand(cfg.Product.Name, cfg.Product.LogoFile); err != nil {
+		return err
 	}
 	_, _, err := mailParts(cfg, cfg.IssuerFor(0), nil)
 	return err
@@ -98,7 +103,7 @@ func Open(ctx context.Context, o Options) (*App, error) {
 		return nil, err
 	}
 	a := &App{Options: o, Issuer: o.Config.IssuerFor(o.Port), Store: st}
-	a.draining, a.Drain = context.WithCancel(context.Background())
+	a.draining, a.Drain = context.WithCancel(context.Background()) //nolint:gosec // Drain is the cancel function
 	if err := a.open(ctx, secret); err != nil {
 		return nil, errors.Join(err, st.Close())
 	}
@@ -119,7 +124,8 @@ func (a *App) open(ctx context.Context, secret string) error {
 	}
 	a.Mail = mail.NewOutbox(a.Store, v, a.Now, templates, sender)
 	a.wire(v)
-	return nil
+	a.brand, err = console.LoadBrand(a.Config.Product.Name, a.Config.Product.LogoFile)
+	return err
 }
 
 // openVault also makes the audit service, which must come before any audit row.

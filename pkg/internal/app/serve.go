@@ -6,6 +6,7 @@ import (
 	"net/http"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/account"
+	"github.com/keyturn-auth/keyturn/pkg/internal/console"
 	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/site"
@@ -68,7 +69,7 @@ func (a *App) Handler() http.Handler {
 		Sessions:    a.Sessions,
 		Tokens:      a.Tokens,
 	}
-	return api.Handler()
+	return api.Handler(console.New(api, a.brand).Mount)
 }
 
 func (a *App) site() site.Site {

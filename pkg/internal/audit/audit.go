@@ -119,3 +119,18 @@ func (s *Service) List(ctx context.Context, actor model.Actor, f model.AuditFilt
 	}
 	return s.store.Read(ctx).AuditLogs(f, req)
 }
+
+// ListOwn returns what has lately happened to the actor's own account. It
+// leaves out where an administrator was.
+func (s *Service) ListOwn(ctx context.Context, actor model.Actor, limit int) ([]model.AuditLog, error) {
+	if err := actor.RequireUser(); err != nil {
+		return nil, err
+	}
+	page, err := s.store.Read(ctx).AuditLogs(model.AuditFilter{AuditableType: "user", AuditableID: actor.ID}, model.FirstPage(limit))
+	for i, row := range page.Items {
+		if row.UserID != actor.ID && row.UserType != model.ActorAnonymous {
+			page.Items[i].IPAddress, page.Items[i].UserAgent = "", ""
+		}
+	}
+	return page.Items, err
+}

@@ -140,7 +140,8 @@ type Mail struct {
 
 // Product is what users see Keyturn as.
 type Product struct {
-	Name string `key:"name" default:"Keyturn"`
+	Name     string `key:"name" default:"Keyturn"`
+	LogoFile string `key:"logo"`
 }
 
 // Audit chooses the optional audit events.

@@ -51,10 +51,11 @@ type API struct {
 	streams atomic.Int64
 }
 
-// Handler returns every route, inside the frame.
-func (a *API) Handler() http.Handler {
+// Handler returns every route, and whatever pages adds, inside the frame.
+func (a *API) Handler(pages func(*echo.Echo)) http.Handler {
 	e := echo.New()
 	e.Use(a.frame, a.preflight)
+	pages(e)
 	for _, r := range a.routes() {
 		switch r.method {
 		case anyMethod:

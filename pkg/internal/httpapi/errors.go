@@ -120,3 +120,9 @@ func challenge(code model.Code) string {
 		return `Bearer realm="keyturn"`
 	}
 }
+
+// Status gives the HTTP status of a failure.
+func Status(e *model.Error) int {
+	status, _ := classify(e)
+	return status
+}

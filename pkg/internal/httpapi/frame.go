@@ -137,3 +137,11 @@ func (a *API) logRequest(c *call, failure *model.Error, took time.Duration) {
 	}
 	a.Log.LogAttrs(c.ctx, level, "request", attrs...)
 }
+
+// Caller gives a page its request's context, and where the request came from.
+func Caller(c echo.Context) (context.Context, model.Client) {
+	return callOf(c).ctx, callOf(c).actor.Client
+}
+
+// Identify tells the log who asked for a page.
+func Identify(c echo.Context, userID string) { callOf(c).actor.ID = userID }

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/labstack/echo/v4"
+
 	. "github.com/keyturn-auth/keyturn/pkg/internal/apptest"
 	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
@@ -59,7 +61,7 @@ func TestAPanicBecomesTheEnvelopeAndKeepsItsDetailsInTheLog(t *testing.T) {
 	var logs strings.Builder
 	unwired := &httpapi.API{Log: slog.New(slog.NewTextHandler(&logs, nil)), Now: clock.System}
 	recorder := httptest.NewRecorder()
-	unwired.Handler().ServeHTTP(recorder, httptest.NewRequest("GET", "/readyz", nil))
+	unwired.Handler(func(*echo.Echo) {}).ServeHTTP(recorder, httptest.NewRequest("GET", "/readyz", nil))
 	body, _ := io.ReadAll(recorder.Body)
 	if recorder.Code != 500 || !strings.Contains(string(body), `"INTERNAL_ERROR"`) || strings.Contains(string(body), "nil pointer") {
 		t.Errorf("got %d %s", recorder.Code, body)

@@ -78,7 +78,7 @@ func TestOperatorsOverrideTemplatesAndLinks(t *testing.T) {
 	Equal(t, "the link and the HTML", []string{m.Link(), strings.TrimSpace(m.HTML)},
 		[]string{"https://app.example.com/#/reset?token=" + m.Token(), "<p>A &lt;b&gt; Shop</p>"})
 
-	for _, mistake := range [][3]string{{"verify.txt", "Subject: {{.Nmae}}", "Nmae"}, {"verify.txt", "Hello", "Subject:"}, {"rest.txt", "", "named for no mail"}} {
+	for _, mistake := range [][3]string{{"verify.txt", "Subject: {{.Nom}}", "Nom"}, {"verify.txt", "Hello", "Subject:"}, {"rest.txt", "", "named for no mail"}} {
 		write(mistake[0], mistake[1])
 		if err := app.Check(s.Config); err == nil || !strings.Contains(err.Error(), mistake[2]) {
 			t.Errorf("%v gave %v", mistake, err)

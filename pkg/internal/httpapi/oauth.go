@@ -111,7 +111,7 @@ func (a *API) OauthRevoke(c echo.Context) error {
 // oauthRequest reads the form, and the client's API key if it sent a secret.
 // A public client, such as an app that refreshes, sends none.
 func (a *API) oauthRequest(c *call, required string) (url.Values, *model.APIKey, error) {
-	form, err := readForm(c)
+	form, err := ReadForm(c)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -132,7 +132,8 @@ func (a *API) oauthRequest(c *call, required string) (url.Values, *model.APIKey,
 	return form, key, err
 }
 
-func readForm(c echo.Context) (url.Values, error) {
+// ReadForm reads a bounded form, in which no field repeats.
+func ReadForm(c echo.Context) (url.Values, error) {
 	if err := requireMediaType(c, echo.MIMEApplicationForm); err != nil {
 		return nil, err
 	}

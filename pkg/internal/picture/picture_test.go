@@ -43,17 +43,17 @@ func TestAPhotoIsTurnedUprightAndLosesItsMetadata(t *testing.T) {
 }
 
 func TestUploadsAreJudgedByTheirContent(t *testing.T) {
-	var clear, animation bytes.Buffer
-	_ = png.Encode(&clear, image.NewNRGBA(image.Rect(0, 0, 3, 3)))
+	var blank, animation bytes.Buffer
+	_ = png.Encode(&blank, image.NewNRGBA(image.Rect(0, 0, 3, 3)))
 	_ = gif.Encode(&animation, image.NewPaletted(image.Rect(0, 0, 3, 3), color.Palette{color.White}), nil)
 	webp, _ := base64.StdEncoding.DecodeString("UklGRhoAAABXRUJQVlA4TA0AAAAvAAAAEAcQERGIiP4HAA==")
 	for upload, want := range map[string]model.Code{
-		clear.String(): "", animation.String(): "", string(webp): "",
+		blank.String(): "", animation.String(): "", string(webp): "",
 		"":                                   model.UnsupportedMediaType,
 		"<svg onload=alert(1)>":              model.UnsupportedMediaType,
-		clear.String()[:40]:                  model.ValidationFailed,
+		blank.String()[:40]:                  model.ValidationFailed,
 		"GIF89a\x00\x30\x00\x30\x00\x00\x00": model.ValidationFailed, // 151 megapixels
-		clear.String() + strings.Repeat(" ", MaxBytes): model.RequestTooLarge,
+		blank.String() + strings.Repeat(" ", MaxBytes): model.RequestTooLarge,
 	} {
 		if _, err := NewStudio().Thumbnail(t.Context(), strings.NewReader(upload)); (err == nil) != (want == "") || err != nil && !model.Is(err, want) {
 			t.Errorf("%.20q gave %v, want %q", upload, err, want)

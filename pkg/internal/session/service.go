@@ -46,6 +46,7 @@ type Service struct {
 	Parts
 	policy        Policy
 	refreshTokens codec
+	pageTokens    codec
 	csrf          vault.MAC
 }
 
@@ -55,6 +56,7 @@ func New(parts Parts, policy Policy) *Service {
 		Parts:         parts,
 		policy:        policy,
 		refreshTokens: codec{RefreshPrefix, parts.Vault.MAC("refresh tokens")},
+		pageTokens:    codec{pagePrefix, parts.Vault.MAC("page tokens")},
 		csrf:          parts.Vault.MAC("csrf tokens"),
 	}
 }

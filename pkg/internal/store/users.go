@@ -97,3 +97,13 @@ func (r Reader) UsersAfter(id string, limit int) ([]model.User, error) {
 func (tx *Tx) InsertUsers(users []*model.User) error {
 	return inStatements(tx, users, func(some []*model.User) error { return translate(tx.db.Create(&some).Error) })
 }
+
+// Usernames maps ids to usernames.
+func (r Reader) Usernames(ids []string) (map[string]string, error) {
+	users, err := all[model.User](r.db.Select("id", "username").Where("id IN ?", ids))
+	names := make(map[string]string, len(users))
+	for _, u := range users {
+		names[u.ID] = u.Username
+	}
+	return names, err
+}

@@ -1,0 +1,26 @@
+// Conveniences. Every page works without them.
+
+const local = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+for (const time of document.querySelectorAll("time")) {
+  time.title = time.dateTime;
+  time.textContent = local.format(new Date(time.dateTime));
+}
+
+// A reload would lose what a page shows only once, so the theme changes in place.
+for (const form of /** @type {NodeListOf<HTMLFormElement>} */ (document.querySelectorAll("form.theme"))) {
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const body = new URLSearchParams([...new FormData(form, event.submitter)].map(([name, value]) => [name, String(value)]));
+    document.documentElement.dataset.theme = body.get("theme") ?? "";
+    for (const button of form.querySelectorAll("button")) button.focus(); // only the visible one takes it
+    fetch(form.action, { method: "POST", body, redirect: "manual", keepalive: true }).catch(() => {});
+  });
+}
+
+for (const button of /** @type {NodeListOf<HTMLButtonElement>} */ (document.querySelectorAll("button[data-copy]"))) {
+  button.hidden = !navigator.clipboard;
+  button.addEventListener("click", async () => {
+    await navigator.clipboard.writeText(document.getElementById(button.dataset.copy ?? "")?.innerText ?? "");
+    button.textContent = "Copied";
+  });
+}

@@ -1,0 +1,55 @@
+package session
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+)
+
+// pagePrefix starts the cookie of Keyturn's own pages. It has the form of a
+// refresh token under another key, and does not rotate: a page has no script
+// that could take turns with other tabs.
+const pagePrefix = "ktw_"
+
+// touchEvery spares the database a write for each of a burst of page views.
+const touchEvery = time.Second
+
+// PageToken returns the cookie with which the pages know the session.
+func (s *Service) PageToken(st Standing) string { return s.pageTokens.encode(st.credential) }
+
+// Visit returns the session of a page's cookie. A visit is activity.
+func (s *Service) Visit(ctx context.Context, client model.Client, pageToken string) (Standing, error) {
+	p := presentation{client: client, arrived: s.Now()}
+	var ok bool
+	if p.credential, ok = s.pageTokens.decode(pageToken); !ok {
+		return Standing{}, errNotOurs
+	}
+	var st Standing
+	err := s.Store.Tx(ctx, func(tx *store.Tx) (err error) {
+		if st, err = s.admit(tx, p); err != nil {
+			return err
+		}
+		if !s.policy.bound(st.Session, client) {
+			_, err := s.end(tx, model.AsUser(st.User.ID, client), model.EndBinding, st.Session.ID)
+			return cmp.Or(err, store.CommitAnd(errRevoked))
+		}
+		if st.checkedAt.Sub(st.Session.LastActivity) < touchEvery {
+			return nil
+		}
+		s.policy.touch(st.Session, client, st.checkedAt)
+		return tx.SaveActivity(st.Session)
+	})
+	return st, err
+}
+
+// Actor returns who holds the session.
+func (st Standing) Actor(client model.Client) model.Actor {
+	actor := model.AsUser(st.User.ID, client)
+	if actor.SessionID = st.Session.ID; !st.MustEnrol() {
+		actor.Permissions = st.Grant.Permissions
+	}
+	return actor
+}
