@@ -19,7 +19,7 @@ HAVE_NPM      = $(shell command -v npm)
 # npm writes this file at the end of an install.
 NODE_MODULES := node_modules/.package-lock.json
 
-.PHONY: build test lint lint-go lint-js generate check-generated check-tidy clean
+.PHONY: build test bench lint lint-go lint-js generate check-generated check-tidy clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags "-X $(MODULE)/pkg/cli.version=$(VERSION)" -o bin/keyturn ./cmd/keyturn
@@ -29,6 +29,12 @@ test:
 	@$(MAKE) -s $(NODE_MODULES) || echo "Going on without node_modules; tests that need it cannot run."
 	@$(if $(RACE),,echo "Running without the race detector, which needs a C compiler.")
 	@go run ./scripts/testreport $(RACE_FLAGS) -count=1 $(TESTFLAGS) $(PKG)
+
+# Narrow it like this: make bench BENCH=rates BENCH_PEERS=no BENCH_FLAGS='--rounds 3'
+bench: build $(if $(filter no,$(BENCH_PEERS)),,bin/hydra tools/bench/better-auth/node_modules)
+	@sh scripts/install-packages.sh postgresql
+	CGO_ENABLED=0 go build -o bin/keyturn-bench ./cmd/keyturn-bench
+	@bash tools/bench/run.sh $(BENCH)
 
 lint: lint-go lint-js
 
@@ -63,3 +69,10 @@ bin/oapi-codegen: tools/go.mod tools/go.sum
 bin/golangci-lint: tools/go.mod tools/go.sum
 	CGO_ENABLED=0 nice go -C tools build -o ../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 	@touch $@
+
+bin/hydra: tools/bench/hydra/go.mod tools/bench/hydra/go.sum
+	CGO_ENABLED=0 go -C tools/bench/hydra build -o ../../../$@ github.com/ory/hydra/v2
+	@touch $@
+
+tools/bench/better-auth/node_modules: tools/bench/better-auth/package-lock.json
+	cd $(@D) && npm ci

@@ -47,9 +47,11 @@ var wholeLog = Resource{Type: "audit_log"}
 
 // Record writes the events as the actor's doing.
 func Record(tx *store.Tx, actor model.Actor, events ...Event) error {
-	if len(events) == 0 {
-		return nil
-	}
+	return tx.InsertAuditLogs(Rows(tx, actor, events...))
+}
+
+// Rows is for a caller who inserts the events of many actors at once.
+func Rows(tx *store.Tx, actor model.Actor, events ...Event) []model.AuditLog {
 	rows := make([]model.AuditLog, len(events))
 	for i, e := range events {
 		meta := model.Values{}
@@ -71,7 +73,7 @@ func Record(tx *store.Tx, actor model.Actor, events ...Event) error {
 			CreatedAt:     tx.Now(),
 		}
 	}
-	return tx.InsertAuditLogs(rows)
+	return rows
 }
 
 func text(values model.Values) *string {

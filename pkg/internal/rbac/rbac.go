@@ -48,7 +48,12 @@ func (r *Resolver) Grant(db store.Reader, role string) (model.Grant, error) {
 	if err != nil {
 		return model.Grant{}, err
 	}
-	if last := r.last.Load(); last != nil && (*last)[role].Version == version {
+	return r.GrantAt(db, role, version)
+}
+
+// GrantAt is Grant for a caller who has just read the role's version.
+func (r *Resolver) GrantAt(db store.Reader, role string, version int64) (model.Grant, error) {
+	if last := r.last.Load(); last != nil && version != 0 && (*last)[role].Version == version {
 		return (*last)[role], nil
 	}
 	roles, err := db.Roles()

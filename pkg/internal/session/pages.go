@@ -29,7 +29,7 @@ func (s *Service) Visit(ctx context.Context, client model.Client, pageToken stri
 	}
 	var st Standing
 	err := s.Store.Tx(ctx, func(tx *store.Tx) (err error) {
-		if st, err = s.admit(tx, p); err != nil {
+		if st, err = s.lockStanding(tx, p); err != nil {
 			return err
 		}
 		if !s.policy.bound(st.Session, client) {
@@ -39,10 +39,25 @@ func (s *Service) Visit(ctx context.Context, client model.Client, pageToken stri
 		if st.checkedAt.Sub(st.Session.LastActivity) < touchEvery {
 			return nil
 		}
+		before := *st.Session
 		s.policy.touch(st.Session, client, st.checkedAt)
-		return tx.SaveActivity(st.Session)
+		return tx.SaveActivity(store.SessionChange{Before: &before, After: st.Session})
 	})
 	return st, err
+}
+
+// lockStanding reads the whole user, since the pages show more than a token does.
+func (s *Service) lockStanding(tx *store.Tx, p presentation) (Standing, error) {
+	session, err := tx.LockSession(p.sessionID.String())
+	if err != nil {
+		return Standing{}, store.Or(err, errExpired)
+	}
+	st, err := s.standing(tx.Reader, session)
+	if err != nil {
+		return Standing{}, err
+	}
+	st.credential = p.credential
+	return st, p.admit(st)
 }
 
 // Actor returns who holds the session.

@@ -1,15 +1,14 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
-	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
-	"github.com/keyturn-auth/keyturn/pkg/internal/store"
 )
 
 var (
@@ -34,11 +33,13 @@ type presentation struct {
 	arrived time.Time
 }
 
-// outcome is a Standing, or a refusal. A refusal is not an error of the
-// transaction: ending a session on reuse must commit.
+// outcome is what a presentation earned: a Standing, or a refusal. A refusal
+// is not an error of the transaction: ending a session on reuse must commit.
 type outcome struct {
 	Standing
+	verdict Verdict
 	refusal error
+	ends    model.EndReason // why the session must end, if it must
 }
 
 // Refresh trades a refresh token for new tokens, committed before it returns.
@@ -52,11 +53,7 @@ func (s *Service) Refresh(ctx context.Context, client model.Client, refreshToken
 	// token, and a retry may void it. A second pass reopens the grace, or
 	// picks up that retry's token.
 	for range 2 {
-		var out outcome
-		err := s.Store.Tx(ctx, func(tx *store.Tx) (err error) {
-			out, err = s.refresh(tx, p)
-			return err
-		})
+		out, err := s.commit(ctx, p)
 		switch {
 		case err != nil:
 			return nil, err
@@ -69,60 +66,64 @@ func (s *Service) Refresh(ctx context.Context, client model.Client, refreshToken
 	return nil, errStalled
 }
 
-func (s *Service) refresh(tx *store.Tx, p presentation) (outcome, error) {
-	st, err := s.admit(tx, p)
-	if err != nil {
-		return outcome{}, err
-	}
-	out := outcome{Standing: st}
-	session, actor := out.Session, model.AsUser(out.User.ID, p.client)
-	verdict, chain := s.policy.Decide(session.Chain, p.generation, p.arrived, out.checkedAt)
-	switch {
-	case verdict == Defer:
-		return outcome{}, errStalled
-	case verdict == Reuse:
-		if _, err := s.end(tx, actor, model.EndReuse, session.ID); err != nil {
-			return outcome{}, err
-		}
-		return outcome{refusal: errReused}, s.Mail.Alert(tx, out.User, mail.TokenReused, "", p.client)
-	case !s.policy.bound(session, p.client):
-		_, err := s.end(tx, actor, model.EndBinding, session.ID)
-		return outcome{refusal: errRevoked}, err
-	case verdict == Repeat:
-		return out, nil
-	}
-	if verdict != Reopen { // a replay inside the grace is free
-		if err := s.Limiter.Take(ratelimit.Refresh, session.ID); err != nil {
-			return outcome{}, err
-		}
-	}
-	session.Chain = chain
-	s.policy.touch(session, p.client, out.checkedAt)
-	if err := tx.SaveActivity(session); err != nil {
-		return outcome{}, err
-	}
-	return out, audit.Record(tx, actor, s.policy.refreshEvents(verdict, session)...)
-}
-
-// admit locks the credential's session, and fails unless it and its user are
-// in good standing. Like the grace, the timeouts are judged by arrival.
-func (s *Service) admit(tx *store.Tx, p presentation) (Standing, error) {
-	session, err := tx.LockSession(p.sessionID.String())
-	if err != nil {
-		return Standing{}, store.Or(err, errExpired) // ours by its tag, so it was swept
-	}
-	if !p.opens(session) {
-		return Standing{}, errNotOurs
-	}
-	if err := overRefusal(session, p.arrived); err != nil {
-		return Standing{}, err
-	}
-	st, err := s.standing(tx.Reader, session)
-	if err == nil && st.checkedAt.Sub(p.arrived) > maxWait {
-		return Standing{}, errStalled
+// judge applies every rule of a refresh to rows that were read under the
+// session's lock. It writes nothing: the outcome has a changed copy of the session.
+func (s *Service) judge(p presentation, st Standing) outcome {
+	if err := p.admit(st); err != nil {
+		return outcome{refusal: err}
 	}
 	st.credential = p.credential
-	return st, err
+	verdict, chain := s.policy.Decide(st.Session.Chain, p.generation, p.arrived, st.checkedAt)
+	switch {
+	case verdict == Defer:
+		return outcome{verdict: verdict, refusal: errStalled}
+	case verdict == Reuse:
+		return outcome{st, verdict, errReused, model.EndReuse}
+	case !s.policy.bound(st.Session, p.client):
+		return outcome{Standing: st, refusal: errRevoked, ends: model.EndBinding}
+	case verdict == Repeat:
+		return outcome{Standing: st, verdict: verdict}
+	}
+	if verdict != Reopen { // a replay inside the grace is free
+		if err := s.Limiter.Take(ratelimit.Refresh, st.Session.ID); err != nil {
+			return outcome{refusal: err}
+		}
+	}
+	st.Session = new(*st.Session)
+	st.Session.Chain = chain
+	s.policy.touch(st.Session, p.client, st.checkedAt)
+	return outcome{Standing: st, verdict: verdict}
+}
+
+// admit fails unless the credential's session and its user are in good
+// standing. Like the grace, the timeouts are judged by arrival.
+func (p presentation) admit(st Standing) error {
+	switch {
+	case st.Session == nil:
+		return errExpired // ours by its tag, so it was swept
+	case !p.opens(st.Session):
+		return errNotOurs
+	}
+	if err := cmp.Or(overRefusal(st.Session, p.arrived), st.userRefusal()); err != nil {
+		return err
+	}
+	if st.checkedAt.Sub(p.arrived) > maxWait {
+		return errStalled
+	}
+	return nil
+}
+
+// userRefusal says why the user may no longer use the session, or nil.
+func (st Standing) userRefusal() error {
+	switch {
+	case st.User == nil:
+		return errRevoked
+	case st.User.Status != model.Active:
+		return ErrUserInactive
+	case st.Grant.RequireTOTP && st.User.TOTPEnabled && !st.Session.HasMethod(model.MethodOTP):
+		return errNeedsCode
+	}
+	return nil
 }
 
 // overRefusal says why a session can no longer be used, or nil.
@@ -136,23 +137,6 @@ func overRefusal(session *model.Session, at time.Time) error {
 		return errExpired
 	}
 	return nil
-}
-
-// standing reads the current status and role of a session's user.
-func (s *Service) standing(db store.Reader, session *model.Session) (Standing, error) {
-	checkedAt := s.Now()
-	user, err := db.User(session.UserID)
-	if err != nil {
-		return Standing{}, store.Or(err, errRevoked)
-	}
-	if user.Status != model.Active {
-		return Standing{}, ErrUserInactive
-	}
-	grant, err := s.Roles.Grant(db, user.Role)
-	if grant.RequireTOTP && user.TOTPEnabled && !session.HasMethod(model.MethodOTP) {
-		return Standing{}, errNeedsCode
-	}
-	return Standing{Session: session, User: user, Grant: grant, checkedAt: checkedAt}, err
 }
 
 func (p Policy) refreshEvents(verdict Verdict, s *model.Session) []audit.Event {

@@ -5,8 +5,11 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/keyturn-auth/keyturn/pkg/internal/access"
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
+	"github.com/keyturn-auth/keyturn/pkg/internal/gather"
 	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
@@ -48,34 +51,29 @@ type Service struct {
 	refreshTokens codec
 	pageTokens    codec
 	csrf          vault.MAC
+
+	batches *gather.Queue[*pending]
+	turns   [256]*semaphore.Weighted // by the last byte of a session's id
 }
 
 // New returns a Service.
 func New(parts Parts, policy Policy) *Service {
-	return &Service{
+	s := &Service{
 		Parts:         parts,
 		policy:        policy,
 		refreshTokens: codec{RefreshPrefix, parts.Vault.MAC("refresh tokens")},
 		pageTokens:    codec{pagePrefix, parts.Vault.MAC("page tokens")},
 		csrf:          parts.Vault.MAC("csrf tokens"),
 	}
+	s.batches = gather.New(batchLimits, s.runTogether)
+	for i := range s.turns {
+		s.turns[i] = semaphore.NewWeighted(1)
+	}
+	return s
 }
 
 // MaxPerUser is how many sessions a user may have; 0 is no limit.
 func (s *Service) MaxPerUser() int { return s.policy.MaxPerUser }
-
-// Standing is a live session with its user, as one transaction saw them.
-type Standing struct {
-	Session *model.Session
-	User    *model.User
-	Grant   model.Grant
-
-	credential credential
-	checkedAt  time.Time
-}
-
-// MustEnrol reports whether the user's role requires a second factor that they lack.
-func (st Standing) MustEnrol() bool { return st.Grant.RequireTOTP && !st.User.TOTPEnabled }
 
 // Issued is the answer to a login or a refresh.
 type Issued struct {

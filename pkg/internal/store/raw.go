@@ -1,6 +1,7 @@
 package store
 
 import (
+	"database/sql"
 	"slices"
 	"strings"
 )
@@ -29,4 +30,19 @@ func inStatements[T any](tx *Tx, rows []T, write func([]T) error) error {
 		}
 	}
 	return nil
+}
+
+// scanRows runs a query as it is written, and calls scan for each row.
+func (r Reader) scanRows(query string, values []any, scan func(*sql.Rows) error) error {
+	rows, err := r.db.Statement.ConnPool.QueryContext(r.db.Statement.Context, query, values...)
+	if err != nil {
+		return translate(err)
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := scan(rows); err != nil {
+			return translate(err)
+		}
+	}
+	return translate(rows.Err())
 }

@@ -107,7 +107,7 @@ func TestSessionIn2039RoundTripsWhateverTheServersZone(t *testing.T) {
 		want.SecretHash[1], want.UserAgent = 0xff, "鍵 🔑"
 		check(t, s.Tx(t.Context(), func(tx *Tx) error { return tx.InsertSession(want) }))
 		want.Chain = model.Chain{Generation: 3, Parent: 1, Replaced: []model.Replacement{{From: 1, To: 1, At: 5}}}
-		check(t, s.Tx(t.Context(), func(tx *Tx) error { return tx.SaveActivity(want) }))
+		check(t, s.Tx(t.Context(), func(tx *Tx) error { return tx.SaveActivity(SessionChange{&model.Session{}, want}) }))
 
 		got, err := s.Read(t.Context()).Session("s")
 		check(t, err)

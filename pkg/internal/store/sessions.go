@@ -55,13 +55,6 @@ func (tx *Tx) LockSession(id string) (*model.Session, error) {
 // InsertSession adds a session.
 func (tx *Tx) InsertSession(s *model.Session) error { return translate(tx.db.Create(s).Error) }
 
-// SaveActivity writes what a refresh changes in a session that LockSession returned.
-func (tx *Tx) SaveActivity(s *model.Session) error {
-	return translate(tx.db.Model(s).
-		Select("generation", "parent", "replaced", "ip_address", "user_agent", "last_activity", "expires_at").
-		Updates(s).Error)
-}
-
 // EndSessions ends those of the sessions that nobody has ended yet, and
 // returns them.
 func (tx *Tx) EndSessions(ids []string, reason model.EndReason) ([]model.Session, error) {

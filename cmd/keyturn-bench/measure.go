@@ -1,0 +1,136 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+)
+
+// step is one operation of one client. It fails unless the reply is correct.
+type step func(context.Context) error
+
+// workload is a set of clients that each send their next request when the last
+// was answered.
+type workload struct {
+	system, job string
+	clients     []step
+	beside      []step // run at the same time, and not counted
+}
+
+// sample is the result of a run. Only correct replies count for rate and latency.
+type sample struct {
+	rate     float64
+	p50, p99 time.Duration
+	wrong    int
+	firstErr error
+}
+
+// patience bounds the wait for the replies that are open when a run ends.
+const patience = 30 * time.Second
+
+// run lets every request finish, since abandoning a refresh would break its
+// chain, and counts the time that this takes.
+func (w workload) run(ctx context.Context, length time.Duration) sample {
+	ctx, cancel := context.WithTimeout(ctx, length+patience)
+	defer cancel()
+	began := time.Now()
+	until := began.Add(length)
+
+	var others, counted sync.WaitGroup
+	defer others.Wait()
+	for _, client := range w.beside {
+		others.Go(func() { loop(ctx, client, until) })
+	}
+	tallies := make([]tally, len(w.clients))
+	for i, client := range w.clients {
+		counted.Go(func() { tallies[i] = loop(ctx, client, until) })
+	}
+	counted.Wait()
+	took := time.Since(began)
+
+	var s sample
+	var latencies []time.Duration
+	for _, t := range tallies {
+		latencies = append(latencies, t.latencies...)
+		s.wrong, s.firstErr = s.wrong+t.wrong, cmp.Or(s.firstErr, t.firstErr)
+	}
+	s.rate, s.p50, s.p99 = float64(len(latencies))/took.Seconds(), percentile(latencies, 50), percentile(latencies, 99)
+	return s
+}
+
+type tally struct {
+	latencies []time.Duration
+	wrong     int
+	firstErr  error
+}
+
+func loop(ctx context.Context, client step, until time.Time) (t tally) {
+	for sent := time.Now(); sent.Before(until) && ctx.Err() == nil; {
+		err := client(ctx)
+		answered := time.Now()
+		if err == nil {
+			t.latencies = append(t.latencies, answered.Sub(sent))
+		} else {
+			t.wrong, t.firstErr = t.wrong+1, cmp.Or(t.firstErr, err)
+		}
+		sent = answered
+	}
+	return t
+}
+
+// percentile sorts the values, and returns the one of that rank.
+func percentile[T cmp.Ordered](values []T, rank int) (value T) {
+	if len(values) == 0 {
+		return value
+	}
+	slices.Sort(values)
+	return values[(len(values)*rank+99)/100-1]
+}
+
+// schedule says how long and how often each workload runs.
+type schedule struct {
+	clients, rounds int
+	length          time.Duration
+}
+
+// result has the medians of a workload's runs, and the range of their rates.
+type result struct {
+	system, job string
+	sample
+	slowest, fastest float64
+}
+
+// measure takes the workloads in turn, round after round, so that a slow spell
+// of the machine falls on all alike. A first round warms up, and is dropped.
+func (s schedule) measure(ctx context.Context, workloads []workload) ([]result, error) {
+	if s.rounds < 1 || s.length <= 0 {
+		return nil, fmt.Errorf("--rounds and --duration must be above zero, not %d and %s", s.rounds, s.length)
+	}
+	samples := make([][]sample, len(workloads))
+	for range 1 + s.rounds {
+		for i, w := range workloads {
+			samples[i] = append(samples[i], w.run(ctx, s.length))
+		}
+	}
+	results := make([]result, len(workloads))
+	for i, w := range workloads {
+		results[i] = summarise(samples[i][1:])
+		results[i].system, results[i].job = w.system, w.job
+	}
+	return results, ctx.Err()
+}
+
+func summarise(samples []sample) (r result) {
+	var rates []float64
+	var p50s, p99s []time.Duration
+	for _, s := range samples {
+		rates, p50s, p99s = append(rates, s.rate), append(p50s, s.p50), append(p99s, s.p99)
+		r.wrong, r.firstErr = r.wrong+s.wrong, cmp.Or(r.firstErr, s.firstErr)
+	}
+	r.rate, r.p50, r.p99 = percentile(rates, 50), percentile(p50s, 50), percentile(p99s, 50)
+	r.slowest, r.fastest = slices.Min(rates), slices.Max(rates)
+	return r
+}

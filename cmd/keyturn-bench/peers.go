@@ -1,0 +1,49 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"net/http"
+)
+
+type identified struct {
+	ID string `json:"id"`
+}
+
+// betterAuthWorkloads needs the JWT plugin, and sign-up by email and password.
+func betterAuthWorkloads(ctx context.Context, address string, n int) ([]workload, error) {
+	type minted struct{ Token string }
+	type session struct{ User identified }
+	return enlist("Better Auth", n, []string{jobMint, jobCheck}, func() ([]step, error) {
+		name := newName()
+		var own session
+		header, err := post(address+"/api/auth/sign-up/email", http.Header{"Origin": {address}},
+			object{"name": name, "email": name + "@example.com", "password": password}).do(ctx, &own)
+		var b browser
+		b.keep(header)
+		return []step{
+			expect(get(address+"/api/auth/token", b.header()), func(m minted) bool { return isJWT(m.Token) }),
+			expect(get(address+"/api/auth/get-session", b.header()), func(s session) bool { return s.User.ID != "" && s == own }),
+		}, err
+	})
+}
+
+// supabaseWorkloads needs sign-up without confirmation, and no rate limit.
+func supabaseWorkloads(ctx context.Context, address string, n int) ([]workload, error) {
+	return enlist("Supabase Auth", n, []string{jobRefresh, jobCheck}, func() ([]step, error) {
+		var own struct {
+			tokens
+			User identified
+		}
+		_, err := post(address+"/signup", nil, object{"email": newName() + "@example.com", "password": password}).do(ctx, &own)
+		if err == nil && own.Refresh == "" {
+			err = errors.New("sign-up gave no tokens; set GOTRUE_MAILER_AUTOCONFIRM=true")
+		}
+		return []step{
+			rotate(own.tokens, func(token string) request {
+				return post(address+"/token?grant_type=refresh_token", nil, object{"refresh_token": token})
+			}),
+			expect(get(address+"/user", bearer(own.Access)), func(u identified) bool { return u.ID != "" && u == own.User }),
+		}, err
+	})
+}

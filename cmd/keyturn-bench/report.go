@@ -1,0 +1,82 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+)
+
+func table(results []result) string {
+	var b strings.Builder
+	b.WriteString("| System | Job | Per second | Range | p50 ms | p99 ms | Wrong |\n|---|---|--:|--:|--:|--:|--:|\n")
+	for _, r := range results {
+		fmt.Fprintf(&b, "| %s | %s | %s | %s to %s | %.1f | %.1f | %d |\n",
+			r.system, r.job, figure(r.rate), figure(r.slowest), figure(r.fastest), millis(r.p50), millis(r.p99), r.wrong)
+	}
+	return b.String()
+}
+
+func millis(d time.Duration) float64 { return d.Seconds() * 1000 }
+
+func figure(rate float64) string {
+	if n := int(rate + 0.5); n >= 1000 {
+		return fmt.Sprintf("%d,%03d", n/1000, n%1000)
+	}
+	return fmt.Sprintf("%.0f", rate)
+}
+
+// wrongReplies makes a run fail whose figures would mislead.
+func wrongReplies(results []result) (err error) {
+	for _, r := range results {
+		if r.wrong > 0 {
+			err = errors.Join(err, fmt.Errorf("%s, %s: %d wrong replies, the first: %w", r.system, r.job, r.wrong, r.firstErr))
+		}
+	}
+	return err
+}
+
+// ratio compares two rates of one run.
+type ratio struct {
+	name         string
+	of, to, goal float64
+}
+
+func targets(results []result) []ratio {
+	rate := func(system, job string) float64 {
+		for _, r := range results {
+			if r.system == system && r.job == job {
+				return r.rate
+			}
+		}
+		return 0
+	}
+	refresh := rate(ours, jobRefresh)
+	return []ratio{
+		{"refresh to the fastest rotating peer", refresh, max(rate("Ory Hydra", jobRefresh), rate("Supabase Auth", jobRefresh)), 15},
+		{"refresh to signing alone", refresh, rate(ceiling, jobSign), 0.4},
+		{"forward auth to the empty handler", rate(ours, jobForward), rate(ceiling, jobEmpty), 0.7},
+		{"introspection to the empty handler", rate(ours, jobIntrospect), rate(ceiling, jobEmpty), 0.5},
+		{"login to the bare hash", rate(ours, jobLogin), rate(ceiling, jobHash), 0.9},
+		{"refresh in a login flood to refresh", rate(ours, jobFlooded), refresh, 1.0 / 3},
+	}
+}
+
+// ratioTable leaves out the ratios that the run has no figures for.
+func ratioTable(ratios []ratio) string {
+	var rows strings.Builder
+	for _, r := range ratios {
+		if r.of == 0 || r.to == 0 {
+			continue
+		}
+		verdict := "met"
+		if r.of/r.to < r.goal {
+			verdict = "missed"
+		}
+		fmt.Fprintf(&rows, "| %s | %.2f | %.2f | %s |\n", r.name, r.of/r.to, r.goal, verdict)
+	}
+	if rows.Len() == 0 {
+		return ""
+	}
+	return "\n| Ratio | Measured | Target | |\n|---|--:|--:|---|\n" + rows.String()
+}

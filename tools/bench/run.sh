@@ -1,0 +1,75 @@
+#!/usr/bin/env bash
+# The benchmark. Arguments choose among: rates growth lag memory verify.
+# BENCH_FLAGS goes to the driver's timed runs, and BENCH_PEERS=no leaves the peers out.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+# shellcheck source=tools/bench/servers.sh
+source tools/bench/servers.sh
+
+read -ra flags <<<"${BENCH_FLAGS:-}"
+port() { echo $((first_port + $1)); }
+url() { echo "http://127.0.0.1:$(port "$1")"; }
+
+rates() {
+	start_keyturn "$(port 1)" "$(database rates)"
+	start_keyturn "$(port 2)" "$(database audited)" KEYTURN_AUDIT_REFRESHES=true
+	start_keyturn "$(port 3)" "$(database rsa)" KEYTURN_TOKENS_ALGORITHM=RS256
+	start_keyturn "$(port 4)" "sqlite://$scratch/keyturn.db"
+	start "$(port 5)" "$PWD/bin/keyturn-bench" ceilings "127.0.0.1:$(port 5)"
+	local peers=()
+	if [ "${BENCH_PEERS:-yes}" != no ]; then
+		start_better_auth "$(port 6)"
+		start_hydra "$(port 7)"
+		peers=(--better-auth "$(url 6)" --hydra "$(url 7)" --hydra-admin "$(url 8)")
+	fi
+	bin/keyturn-bench rates --keyturn "$(url 1)" --ceilings "$(url 5)" "${peers[@]}" --chart bin/performance.svg \
+		--variant "audit.refreshes=$(url 2)" --variant "RS256=$(url 3)" --variant "SQLite=$(url 4)" "${flags[@]}"
+}
+
+growth() {
+	local n=0 rows
+	for rows in 100000 1000000; do
+		start_keyturn "$(port $((++n)))" "$(database "rows_$rows")"
+		sql "rows_$rows" --init-command="SET @rows = $rows" <tools/bench/seed.sql >/dev/null
+	done
+	bin/keyturn-bench growth "$(url 1)" "$(url 2)" "${flags[@]}"
+	sql -Ne "SELECT CONCAT('A million rows of ', table_name, ': ', (data_length + index_length) DIV 1048576, ' MiB')
+		FROM information_schema.tables WHERE table_schema = 'rows_1000000' AND table_name IN ('sessions', 'audit_logs')"
+}
+
+lag() {
+	start_keyturn "$(port 1)" "$(database lag)"
+	start_keyturn "$(port 2)" "$(database lag)"
+	bin/keyturn-bench lag "$(url 1)" "$(url 2)"
+}
+
+resident() { awk -v field="$1:" '$1 == field { printf "%.0f MiB", $2 / 1024 }' "/proc/${pids[-1]}/status"; }
+
+# The second start is the usual one: the first also hashes the administrator's password.
+memory() {
+	start_keyturn "$(port 1)" "$(database memory)"
+	sleep 10
+	echo "Resident memory after a first start: $(resident VmRSS)"
+	stop_from 1
+	start_keyturn "$(port 1)" "$(database memory)"
+	sleep 10
+	echo "Resident memory when idle: $(resident VmRSS)"
+	bin/keyturn-bench burst "$(url 1)"
+	echo "Resident memory at its peak: $(resident VmHWM)"
+	sleep 30
+	echo "Resident memory 30 s later: $(resident VmRSS)"
+}
+
+verify() { go test ./pkg/verify -run '^$' -bench . -count 5 | grep '^Benchmark'; }
+
+(($#)) || set -- rates growth lag memory verify
+echo "$(nproc) cores of$(sed -n 's/^model name[^:]*://p' /proc/cpuinfo | head -1), $(go env GOVERSION)"
+start_mariadb
+for part; do
+	case $part in
+	rates | growth | lag | memory | verify) printf '\n## %s\n\n' "$part" ;;
+	*) echo "There is no part $part. Choose among: rates growth lag memory verify." >&2 && exit 1 ;;
+	esac
+	"$part"
+	stop_from 1
+done
