@@ -35,6 +35,11 @@ func (s *Service) invite(tx *store.Tx, actor model.Actor, user *model.User) erro
 // they have chosen another by mail.
 func (s *Service) RequirePasswordReset(ctx context.Context, actor model.Actor, userID string) error {
 	return s.manage(ctx, actor, userID, func(tx *store.Tx, user *model.User) error {
+		if user.Email == "" || s.Mail.Require() != nil { // then only an administrator can let them in again
+			if err := keepLastSuperAdmin(tx, user); err != nil {
+				return err
+			}
+		}
 		event := audit.Event{
 			Type: audit.PasswordResetRequired, Resource: audit.User(user.ID),
 			Old: model.Values{"password_reset_required": user.PasswordResetRequired}, New: model.Values{"password_reset_required": true},

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/hmac"
@@ -48,6 +49,22 @@ type archivedRow struct {
 	CreatedAt     time.Time       `json:"created_at"`
 	Seq           *int64          `json:"seq"`
 	Seal          []byte          `json:"seal"`
+}
+
+// decode accepts only the very bytes that Archive writes. With a repeated key,
+// other programs could read a value that was not the one checked.
+func (l *archiveLine) decode(text []byte) error {
+	l.archivedRow = &archivedRow{}
+	if err := json.Unmarshal(text, l); err != nil {
+		return err
+	}
+	if l.Seq == nil {
+		l.archivedRow = nil
+	}
+	if again, err := json.Marshal(l); err != nil || !bytes.Equal(again, text) {
+		return errors.New("the line was rewritten")
+	}
+	return nil
 }
 
 // File is where an archive goes.
@@ -156,14 +173,14 @@ func (s *Service) VerifyArchive(file io.Reader, checkpoints ...Checkpoint) (Repo
 		return Report{}, errors.New("the checkpoint is from before this archive")
 	}
 	for number := 2; lines.Scan(); number++ {
-		line := archiveLine{archivedRow: &archivedRow{}}
-		switch err := json.Unmarshal(lines.Bytes(), &line); {
-		case err == nil && line.Seq != nil && !whole:
+		var line archiveLine
+		switch err := line.decode(lines.Bytes()); {
+		case err == nil && line.archivedRow != nil && !whole:
 			in.visit((*model.AuditLog)(line.archivedRow), math.MaxInt64)
 		case err == nil && line.Through != nil && !whole && hmac.Equal(line.Tag, s.chain.vouch(archiveFormat, *header.After, *line.Through)):
 			in.wanted, whole = append(in.wanted, *line.Through), true
 		default:
-			in.find("changed", line.ID, "line %d does not belong to the archive", number)
+			in.find("changed", 0, "line %d does not belong to the archive", number)
 		}
 	}
 	if in.finish(); !whole {

@@ -140,6 +140,7 @@ func TestArchivesAndTheRestBothVerify(t *testing.T) {
 		Equal(t, "the rows left", s.Query("SELECT COUNT(*) FROM audit_logs"), "2")
 		Equal(t, "the log and the archive", findings(t, s)+" "+check(text), "intact intact")
 		Equal(t, "an edited archive", check(strings.Replace(text, "an agent", "another", 1)), "changed 3")
+		Equal(t, "an archive with a repeated key", check(strings.Replace(text, `"user_agent":"an`, `"user_agent":"x","User_Agent":"an`, 1)), "changed 0")
 		Equal(t, "a cut archive", check(strings.Join(strings.SplitAfter(text, "\n")[:11], "")), "removed 10")
 
 		s.Exec("UPDATE audit_logs SET user_id = 'x' WHERE seq = 1001")

@@ -51,6 +51,18 @@ func (f form) Filled(kind, name, label string, value any) *field {
 	return in
 }
 
+// Was is the hidden twin of a filled field, by which changed knows it.
+func (f form) Was(name, value string) *field { return f.Filled("hidden", "was_"+name, "", value) }
+
+// changed returns a field's value, or nil if it was left as the page showed it.
+// So a page that has been open for long undoes nobody else's change.
+func (v *visit) changed(name string) *string {
+	if v.form.Has("was_"+name) && v.value("was_"+name) == v.value(name) {
+		return nil
+	}
+	return new(v.value(name))
+}
+
 // For tells password managers what the field is for.
 func (in *field) For(autocomplete string) *field { in.Autocomplete = autocomplete; return in }
 

@@ -202,3 +202,17 @@ func TestTheBrandAndAnIssuersPathShowInThePages(t *testing.T) {
 	s.Get("/assets/logo").Contains("ours")
 	Equal(t, "the way in", location(s.Get("/account")), "/auth/login?next=%2Fauth%2Faccount")
 }
+
+func TestAStaleFormUndoesNoDemotion(t *testing.T) {
+	Each(t, func(t *testing.T, s *Server) {
+		path, admin := "/admin/users/"+s.AddUser("ann", "admin").ID, signIn(s, "admin")
+		fields := []string{"username", "ann", "email", "ann@example.com", "display_name", "Ann Other", "role", "admin"}
+		for _, hidden := range regexp.MustCompile(`name="(was_\w+)" value="([^"]*)"`).FindAllStringSubmatch(admin.open(path).Body, -1) {
+			fields = append(fields, hidden[1:]...)
+		}
+		api := s.Login("admin").Bearer()
+		s.Do("PATCH", "/api"+path, JSON{"role": "user"}, api).OK()
+		admin.submit(path, fields...).Expect(303)
+		s.Get("/api"+path, api).OK().Has("role", "user").Has("display_name", "Ann Other")
+	})
+}

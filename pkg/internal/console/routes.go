@@ -117,7 +117,7 @@ func routes() []route {
 		post("/admin/users/:id/disable", write, setStatus(model.Disabled), showUser).
 			asking("Suspend %s?", "Their sessions end, and they cannot sign in until you enable them.", "Suspend"),
 		post("/admin/users/:id/require-password-reset", write, onUser((*account.Service).RequirePasswordReset, "saved"), showUser).
-			asking("Require a new password from %s?", "Their sessions end, and their password stops working. They get a link by mail.", "Require it"),
+			asking("Require a new password from %s?", "Their sessions end, and their password stops working. They get a link, if mail can reach them.", "Require it"),
 		post("/admin/users/:id/reset-totp", write, onUser((*account.Service).ResetTOTP, "saved"), showUser).
 			asking("Reset two-step sign-in for %s?", "Their sessions end, and their password alone signs them in again.", "Reset"),
 		post("/admin/users/:id/revoke", holderOf(model.SessionsRevoke), revokeUser, showUser).asking("Sign %s out everywhere?", "All their sessions end at once.", "Sign out"),

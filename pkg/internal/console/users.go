@@ -55,7 +55,7 @@ func showUser(v *visit) error {
 
 func editUser(v *visit) error {
 	_, err := v.Accounts.Update(v.ctx, v.actor, v.id(), account.Edit{
-		Username: new(v.value("username")), Email: new(v.value("email")), DisplayName: new(v.value("display_name")), Role: new(v.value("role")),
+		Username: v.changed("username"), Email: v.changed("email"), DisplayName: v.changed("display_name"), Role: v.changed("role"),
 	})
 	return v.then(err, userPath(v.id()), "saved")
 }

@@ -57,6 +57,15 @@ func TestAnAdministratorRunsAUsersLife(t *testing.T) {
 	})
 }
 
+func TestTheLastSuperAdminIsNotSentToAMailboxThatTheyLack(t *testing.T) {
+	Each(t, func(t *testing.T, s *Server) {
+		admin := s.Login("admin")
+		s.Do("PATCH", "/api/admin/users/"+admin.UserID, JSON{"email": ""}, admin.Bearer()).OK()
+		s.Post("/api/admin/users/"+admin.UserID+"/require-password-reset", nil, admin.Bearer()).Refused(409, model.Conflict)
+		s.Login("admin")
+	})
+}
+
 func TestUsersAreFoundByHowTheyStart(t *testing.T) {
 	Each(t, func(t *testing.T, s *Server) {
 		admin, ann := s.Login("admin").Bearer(), s.AddUser("ann", "editor")

@@ -90,6 +90,11 @@ func check(raw []byte) (format string, err error) {
 	case max(size.Width, size.Height) > maxSide || size.Width*size.Height > maxPixels:
 		return "", model.Invalid("picture", "must have at most 25 megapixels")
 	}
+	if format == "jpeg" {
+		if scans, progressive := surveyJPEG(raw); scans > maxScans || progressive && size.Width*size.Height > maxProgressivePixels {
+			return "", model.Invalid("picture", "is too large a progressive JPEG; make it smaller, or save it as an ordinary JPEG")
+		}
+	}
 	return format, nil
 }
 

@@ -60,3 +60,17 @@ func TestUploadsAreJudgedByTheirContent(t *testing.T) {
 		}
 	}
 }
+
+func TestACostlyJPEGIsRefusedBeforeItIsDecoded(t *testing.T) {
+	plain := string(photo(1))
+	scan := plain[strings.Index(plain, "\xFF\xDA") : len(plain)-2]
+	for upload, refused := range map[string]bool{
+		strings.Replace(plain, scan, strings.Repeat(scan, maxScans+1), 1):                                         true,
+		strings.Replace(plain, "\xFF\xC0\x00\x0B\x08\x00\x28\x00\x3C", "\xFF\xC2\x00\x0B\x08\x10\x00\x10\x00", 1): true,
+		plain + strings.Repeat(scan, maxScans+1):                                                                  false, // phones append films
+	} {
+		if _, err := check([]byte(upload)); (err != nil) != refused {
+			t.Errorf("%d bytes gave %v", len(upload), err)
+		}
+	}
+}

@@ -25,9 +25,10 @@ func (tx *Tx) InsertAuditLogs(rows []model.AuditLog) error {
 
 func (r Reader) auditLogs(f model.AuditFilter) *gorm.DB {
 	q := r.db.Model(&model.AuditLog{})
-	q = whereSet(q, "event_type = ?", f.EventType)
+	narrow := f.UserID != "" || f.AuditableID != ""
+	q = whereSet(q, unindexed(narrow, "event_type = ?"), f.EventType)
 	q = whereSet(q, "user_id = ?", f.UserID)
-	q = whereSet(q, "auditable_type = ?", f.AuditableType)
+	q = whereSet(q, unindexed(narrow || f.EventType != "", "auditable_type = ?"), f.AuditableType)
 	q = whereSet(q, "auditable_id = ?", f.AuditableID)
 	if !f.From.IsZero() {
 		q = q.Where("created_at >= ?", f.From.UTC())

@@ -20,5 +20,5 @@ func (r Reader) FinishedSessions(now time.Time, limit int) ([]model.Session, err
 
 // CountUsersWithoutTOTP counts the roles' active users who have no second factor, up to model.MaxCounted.
 func (r Reader) CountUsersWithoutTOTP(roles []string) (int, error) {
-	return countUpTo(r.db.Model(&model.User{}).Where("role IN ? AND status = ? AND totp_enabled = ?", roles, model.Active, false), model.MaxCounted)
+	return countUpTo(r.db.Model(&model.User{}).Where("role IN ? AND totp_enabled = ? AND "+unindexed(true, "status = ?"), roles, false, model.Active), model.MaxCounted)
 }

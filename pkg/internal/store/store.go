@@ -99,6 +99,15 @@ func whereSet(q *gorm.DB, condition, value string) *gorm.DB {
 	return q.Where(condition, value)
 }
 
+// unindexed keeps SQLite from using a column's index, for a query that has a
+// narrower one: it has no statistics to tell them apart. MySQL ignores the sign.
+func unindexed(when bool, condition string) string {
+	if when {
+		return "+" + condition
+	}
+	return condition
+}
+
 // affectsOne returns ErrNotFound when a statement matched no row.
 func affectsOne(result *gorm.DB) error {
 	if result.Error == nil && result.RowsAffected == 0 {

@@ -25,7 +25,8 @@ func (r Reader) UserByName(typed string) (*model.User, error) {
 
 // Users lists users by name.
 func (r Reader) Users(f model.UserFilter, req model.PageRequest) (model.Page[model.User], error) {
-	rows := whereSet(whereSet(r.db.Model(&model.User{}), "role = ?", f.Role), "status = ?", string(f.Status))
+	rows := whereSet(r.db.Model(&model.User{}), unindexed(f.Search != "" || f.Status == model.Disabled, "role = ?"), f.Role)
+	rows = whereSet(rows, unindexed(f.Search != "" || f.Status == model.Active, "status = ?"), string(f.Status))
 	if from := model.Key(f.Search); from != "" {
 		to := from + string(unicode.MaxRune) // a range uses the indexes on both engines, and has no wildcards
 		rows = rows.Where("((username_key >= ? AND username_key < ?) OR (email_key >= ? AND email_key < ?) OR id = ?)",
@@ -41,7 +42,7 @@ func (r Reader) Users(f model.UserFilter, req model.PageRequest) (model.Page[mod
 
 // CountActiveUsers counts a role's active users, up to limit.
 func (r Reader) CountActiveUsers(role string, limit int) (int, error) {
-	return countUpTo(r.db.Model(&model.User{}).Where("role = ? AND status = ?", role, model.Active), limit)
+	return countUpTo(r.db.Model(&model.User{}).Where("role = ? AND "+unindexed(true, "status = ?"), role, model.Active), limit)
 }
 
 // LockUser reads a user and holds the row until the transaction ends.
@@ -79,7 +80,7 @@ func (r Reader) UsersLike(users []*model.User) (found []model.User, err error) {
 		}
 	}
 	for column, wanted := range values {
-		rows, err := all[model.User](r.db.Select("id", "username", "username_key", "email_key", "password_hash", "created_at").Where(column+" IN ?", wanted))
+		rows, err := all[model.User](r.db.Select("id", "username", "username_key", "email_key", "display_name", "role", "password_hash", "created_at").Where(column+" IN ?", wanted))
 		if err != nil {
 			return nil, err
 		}

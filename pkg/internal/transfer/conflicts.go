@@ -82,7 +82,9 @@ func (c *candidate) is(existing *model.User) bool {
 	for _, same := range []bool{
 		u.ID == existing.ID,
 		u.UsernameKey == existing.UsernameKey,
-		*cmp.Or(u.EmailKey, new("")) == *cmp.Or(existing.EmailKey, new("")) && (u.EmailKey != nil || c.row.ID == ""),
+		u.EmailKey != nil && *u.EmailKey == *cmp.Or(existing.EmailKey, new("")),
+		c.row.ID == "" && c.row.CreatedAt.Equal(existing.CreatedAt),
+		c.row.ID == "" && u.EmailKey == nil && existing.EmailKey == nil && u.Role == existing.Role && u.DisplayName == existing.DisplayName,
 		u.PasswordHash != "" && u.PasswordHash == existing.PasswordHash,
 	} {
 		if same {

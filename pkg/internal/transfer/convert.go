@@ -116,7 +116,10 @@ func (r *run) role(given string) string {
 	if mapped, ok := r.roleMap[model.Key(given)]; ok {
 		return mapped
 	}
-	return cmp.Or(model.Key(given), model.RoleUser)
+	if userfile.IsNull(given) && !r.roles[model.Key(given)] {
+		return model.RoleUser
+	}
+	return model.Key(given)
 }
 
 // usableHash undoes Django's markings: "!" for no password, and a prefix on Argon2.

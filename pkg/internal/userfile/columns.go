@@ -21,7 +21,7 @@ var aliases = map[string]string{
 	"status":                  "status state accountstatus",
 	"active":                  "active isactive enabled isenabled activated",
 	"disabled":                "disabled isdisabled inactive",
-	"banned":                  "banned isbanned blocked isblocked suspended issuspended bannedat suspendedat",
+	"banned":                  "banned isbanned locked islocked accountlocked block blocked isblocked suspended issuspended bannedat suspendedat",
 	"deleted":                 "deleted isdeleted deletedat",
 	"locked_until":            "lockeduntil banneduntil",
 	"email_verified":          "emailverified emailverifiedat isverified verified isemailverified emailconfirmed confirmedat",

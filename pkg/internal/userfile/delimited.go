@@ -2,10 +2,12 @@ package userfile
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -64,6 +66,9 @@ func (d delimited) each(src *source, visit func(record) error) error {
 	next := func() (int, []string, error) {
 		cells, err := table.Read()
 		if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
+			if malformed.Line > malformed.StartLine { // skipping this row would skip others unseen
+				err = fmt.Errorf("a quote is never closed, and takes in the rows up to line %d; close it", d.headerLine+malformed.Line)
+			}
 			return d.headerLine + malformed.StartLine, nil, err
 		} else if err != nil {
 			return src.line, nil, err
@@ -72,7 +77,7 @@ func (d delimited) each(src *source, visit func(record) error) error {
 		return d.headerLine + line, cells, nil
 	}
 	if d.separator == '\t' {
-		next = func() (int, []string, error) { return readTabs(text, src.line) }
+		next = func() (int, []string, error) { return readTabs(text, src.line, len(d.header)) }
 	}
 	for {
 		src.advance(consumed())
@@ -102,24 +107,37 @@ func (d delimited) each(src *source, visit func(record) error) error {
 	}
 }
 
-var batchEscapes = strings.NewReplacer(`\\`, `\`, `\t`, "\t", `\n`, "\n", `\0`, "")
+var (
+	batchEscapes = strings.NewReplacer(`\\`, `\`, `\t`, "\t", `\n`, "\n", `\0`, "")
+	batchCell    = regexp.MustCompile(`^([^\\]|\\[\\tn0])*$`)
+)
 
 // readTabs reads a row of either kind of TSV. Spreadsheets quote a cell, while
 // `mysql --batch` escapes with backslashes and leaves a stray quote as it is.
-func readTabs(text *bufio.Reader, number int) (int, []string, error) {
+func readTabs(text *bufio.Reader, number, width int) (int, []string, error) {
 	line, err := text.ReadString('\n')
 	if err != nil && (line == "" || !errors.Is(err, io.EOF)) {
 		return number, nil, err
 	}
 	cells := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
+	for last := len(cells) - 1; len(cells) < width && opensQuote(cells[last]); last = len(cells) - 1 {
+		if line, err = text.ReadString('\n'); line == "" {
+			return number, nil, cmp.Or(ignoreEOF(err), errors.New("a quote is never closed; close it"))
+		}
+		cells = append(cells[:last], strings.Split(cells[last]+"\n"+strings.TrimSuffix(line, "\n"), "\t")...)
+	}
 	for i, cell := range cells {
 		if len(cell) > 1 && cell[0] == '"' && cell[len(cell)-1] == '"' {
 			cells[i] = strings.ReplaceAll(cell[1:len(cell)-1], `""`, `"`)
-		} else if strings.Contains(cell, `\`) {
+		} else if strings.Contains(cell, `\`) && batchCell.MatchString(cell) {
 			cells[i] = batchEscapes.Replace(cell)
 		}
 	}
 	return number, cells, nil
+}
+
+func opensQuote(cell string) bool {
+	return strings.HasPrefix(cell, `"`) && strings.Count(cell, `"`)%2 == 1
 }
 
 func isBlank(cells []string) bool {

@@ -57,6 +57,10 @@ func TestFilesAreReadOrRefusedWithTheirCause(t *testing.T) {
 		{text: `[{"type":"table","name":"a","data":[{"x":1}]},{"type":"table","name":"b","data":[{"x":1}]}]`, want: "--table"},
 		{text: `[{"type":"table","name":"a","data":[{"x":1}]},{"type":"table","name":"users","data":[{"login":"ann","pass":""}]}]`, want: "1 |ann|"},
 		{text: `[{"type":"header"},{"data":[{"login":"ann","pass":""}],"name":"users","type":"table"},{"data":[{"x":1}],"name":"b"}]`, want: "1 |ann|"},
+		{text: "username,password,created,ip\nann,,1/2/2025,10.0.12.5\n", want: "--date-order"},
+		{text: "username,password,is_locked\nann,,1\n", want: "|disabled|"},
+		{text: "username,password,name\nann,,\"Ann\nbob,,Bob\ncat,,\"Cat\"\n", want: "error: line 2: a quote is never closed, and takes in the rows up to line 4"},
+		{text: "username\tname\tpassword\nann\t\"two\nlines\"\t\nbob\tC:\\new\\dir\t\n", want: "two\nlines|active|0001-01-01 00:00:00\n4 |bob|C:\\new\\dir|"},
 		{text: "PK\x03\x04....", want: "workbook"},
 	} {
 		if got := read(c.text, c.Options); !strings.Contains(got, c.want) {

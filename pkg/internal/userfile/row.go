@@ -59,11 +59,15 @@ func (c *cells) text(field string) string {
 
 // value is text for a field that is no name. "Null" is a surname, but no date.
 func (c *cells) value(field string) string {
-	text := c.text(field)
-	if len(text) <= 6 && slices.Contains([]string{"null", "(null)", "none", "nil", "n/a", "#n/a", "na", "nan", "-", `\n`}, strings.ToLower(text)) {
-		return ""
+	if text := c.text(field); !IsNull(text) {
+		return text
 	}
-	return text
+	return ""
+}
+
+// IsNull reports whether the text is a usual way to write "no value".
+func IsNull(text string) bool {
+	return len(text) <= 6 && slices.Contains([]string{"", "null", "(null)", "none", "nil", "n/a", "#n/a", "na", "nan", "-", `\n`}, strings.ToLower(text))
 }
 
 func truth(text string) (value, known bool) {
@@ -120,7 +124,7 @@ func (c *cells) bytes(field string) []byte {
 
 func (f *File) parse(c cells) (Row, error) {
 	row := Row{
-		Line: c.line, ID: c.text("id"), Username: c.text("username"), Email: c.value("email"), Role: c.value("role"),
+		Line: c.line, ID: c.text("id"), Username: c.text("username"), Email: c.value("email"), Role: c.text("role"),
 		DisplayName:   cmp.Or(c.text("display_name"), strings.TrimSpace(c.text("first_name")+" "+c.text("last_name"))),
 		EmailVerified: c.flag("email_verified"), Status: model.Disabled,
 		PasswordHash: c.value("password_hash"), PasswordResetRequired: c.flag("password_reset_required"),

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -16,6 +17,9 @@ import (
 var (
 	errDateOrder = errors.New("day and month could be either way round")
 	errNoTime    = errors.New("is not a date such as 2026-01-31 or 2026-01-31 09:00:00")
+
+	// datedFields alone can show the order: 10.0.12.5 in another column is no date.
+	datedFields = []string{"created_at", "updated_at", "last_login_at", "locked_until", "email_verified", "banned", "deleted"}
 
 	// numericDate is a date that starts with the day or the month.
 	numericDate = regexp.MustCompile(`^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d{2})\b`)
@@ -51,9 +55,20 @@ func (f *File) time(c *cells, field string) time.Time {
 
 func (f *File) findDateOrder() string {
 	orders := map[string]bool{}
+	var columns []string
+	var dated []bool
 	_ = f.records(f.source(), func(r record) error { // the main pass reports a failure
-		for _, cell := range r.cells {
-			if parts := numericDate.FindStringSubmatch(*cmp.Or(cell, new(""))); parts != nil {
+		if !slices.Equal(columns, r.columns) {
+			columns, dated = r.columns, nil
+			for _, column := range columns {
+				dated = append(dated, slices.Contains(datedFields, fieldFor(column, f.options.Columns)))
+			}
+		}
+		for i, cell := range r.cells {
+			if r.problem != "" || cell == nil || !dated[i] {
+				continue
+			}
+			if parts := numericDate.FindStringSubmatch(*cell); parts != nil {
 				orders[evidentOrder(parts)] = true
 			}
 		}
