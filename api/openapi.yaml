@@ -949,6 +949,19 @@ paths:
         "200": {$ref: "#/components/responses/Status"}
         default: {$ref: "#/components/responses/Error"}
 
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [Operations]
+      summary: Read this replica's Prometheus metrics
+      x-permission: metrics:read
+      security: [{bearer: []}, {apiKey: []}]
+      responses:
+        "200":
+          description: The metrics.
+          content: {text/plain: {schema: {type: string}}}
+        default: {$ref: "#/components/responses/Error"}
+
   /sdk/keyturn.js:
     get:
       operationId: getBrowserClient

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"crypto/tls"
 	"fmt"
 	"net/http"
 	"runtime"
@@ -67,7 +68,7 @@ func (p *program) healthcheck() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := probe(cmd.Context(), localURL(cfg.Listen)+"/readyz"); err != nil {
+			if err := probe(cmd.Context(), localURL(cfg, cfg.Listen)+"/readyz"); err != nil {
 				return fmt.Errorf("the service is not ready: %w", err)
 			}
 			return p.report(map[string]string{"status": "ok"}, "ok")
@@ -80,7 +81,8 @@ func probe(ctx context.Context, url string) error {
 	if err != nil {
 		return err
 	}
-	client := &http.Client{Timeout: 5 * time.Second, Transport: &http.Transport{DisableKeepAlives: true}} // and no proxy
+	anyName := &tls.Config{InsecureSkipVerify: true}                                                                                //nolint:gosec // the certificate is for the public name, and a probe holds no secret
+	client := &http.Client{Timeout: 5 * time.Second, Transport: &http.Transport{DisableKeepAlives: true, TLSClientConfig: anyName}} // and no proxy
 	res, err := client.Do(req)
 	if err != nil {
 		return err

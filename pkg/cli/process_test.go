@@ -31,6 +31,8 @@ type install struct {
 	t   *testing.T
 	dir string
 	env []string
+
+	metrics *Client // nil without metrics.listen
 }
 
 // newInstall leaves SQLite to the default settings.
@@ -40,7 +42,7 @@ func newInstall(t *testing.T, db testdb.DB, env ...string) *install {
 	if db.Engine == "mysql" {
 		env = append(env, "KEYTURN_DATABASE_URL="+db.URL)
 	}
-	return &install{NewClient(t, "http://"+address), t, t.TempDir(), env}
+	return &install{Client: NewClient(t, "http://"+address), t: t, dir: t.TempDir(), env: env}
 }
 
 // quick spares a test the real cost of hashing, and fixes the first password.

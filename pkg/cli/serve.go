@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,7 +16,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/app"
+	"github.com/keyturn-auth/keyturn/pkg/internal/config"
 	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi"
+	"github.com/keyturn-auth/keyturn/pkg/internal/tuning"
 )
 
 // drainTimeout is longer than any request may take.
@@ -40,21 +43,51 @@ func (p *program) runService(ctx context.Context) error {
 		return fmt.Errorf("%w. Choose another address with --listen or KEYTURN_LISTEN", err)
 	}
 	defer listener.Close()
+	var scrapes net.Listener
+	if address := options.Config.Metrics.Listen; address != "" {
+		if scrapes, err = net.Listen("tcp", address); err != nil {
+			return fmt.Errorf("%w. Choose another address for metrics.listen", err)
+		}
+		defer scrapes.Close()
+	}
 	options.Port, options.WaitForDatabase = listener.Addr().(*net.TCPAddr).Port, true
 	a, err := app.Open(ctx, options)
 	if err != nil {
 		return err
 	}
 	defer a.Close()
+	tuning.SpareThreads(a.Config.HashWorkers())
+	go tuning.TendHeap(ctx)
+	if scrapes != nil {
+		defer serveMetrics(a, scrapes.(*net.TCPListener)).Close()
+	}
+	public := httpapi.Bound(listener.(*net.TCPListener), a.Config.MaxConnections)
+	if secure, err := app.ServerTLS(a.Config, a.Log); err != nil {
+		return err
+	} else if secure != nil {
+		public = tls.NewListener(public, secure)
+	}
 	admin, err := a.Start(ctx)
 	if err != nil {
 		return err
 	}
-	if err := p.greet(a, localURL(listener.Addr().String()), admin); err != nil {
+	if err := p.greet(a, localURL(a.Config, listener.Addr().String()), admin); err != nil {
 		return err
 	}
 	defer a.SealAudit(ctx)
-	return serveUntilDone(ctx, a, listener)
+	return serveUntilDone(ctx, a, public)
+}
+
+func serveMetrics(a *app.App, listener *net.TCPListener) *http.Server {
+	mux := http.NewServeMux()
+	mux.Handle("GET /metrics", a.Metrics)
+	server := httpapi.NewServer(mux, a.Log)
+	go func() {
+		if err := server.Serve(httpapi.Bound(listener, 64)); !errors.Is(err, http.ErrServerClosed) {
+			a.Log.Error("metrics are no longer served", "cause", err)
+		}
+	}()
+	return server
 }
 
 func serveUntilDone(ctx context.Context, a *app.App, listener net.Listener) error {
@@ -111,10 +144,10 @@ func (p *program) greet(a *app.App, url string, admin *app.FirstAdmin) error {
 }
 
 // localURL is how this machine reaches a listen address.
-func localURL(address string) string {
+func localURL(cfg *config.Config, address string) string {
 	host, port, _ := net.SplitHostPort(address)
 	if host == "" || strings.Trim(host, "0.:") == "" {
 		host = "127.0.0.1"
 	}
-	return "http://" + net.JoinHostPort(host, port)
+	return cfg.Scheme() + "://" + net.JoinHostPort(host, port)
 }

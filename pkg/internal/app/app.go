@@ -19,6 +19,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
 	"github.com/keyturn-auth/keyturn/pkg/internal/login"
 	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
+	"github.com/keyturn-auth/keyturn/pkg/internal/metrics"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/oauth"
 	"github.com/keyturn-auth/keyturn/pkg/internal/password"
@@ -69,6 +70,7 @@ type App struct {
 	OAuth       *oauth.Service
 	Mail        *mail.Outbox
 	Limiter     *ratelimit.Limiter
+	Metrics     *metrics.Set
 
 	brand    console.Brand
 	draining context.Context
@@ -82,6 +84,12 @@ func Check(cfg *config.Config) error {
 		return fmt.Errorf("the passwords.argon2_* settings: %w", err)
 	}
 	if _, err := console.LoadBrand(cfg.Product.Name, cfg.Product.LogoFile); err != nil {
+		return err
+	}
+	if _, err := ServerTLS(cfg, nil); err != nil {
+		return err
+	}
+	if _, err := databaseTarget(cfg); err != nil {
 		return err
 	}
 	_, _, err := mailParts(cfg, cfg.IssuerFor(0), nil)
@@ -102,7 +110,7 @@ func Open(ctx context.Context, o Options) (*App, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &App{Options: o, Issuer: o.Config.IssuerFor(o.Port), Store: st}
+	a := &App{Options: o, Issuer: o.Config.IssuerFor(o.Port), Store: st, Metrics: metrics.New()}
 	a.draining, a.Drain = context.WithCancel(context.Background()) //nolint:gosec // Drain is the cancel function
 	if err := a.open(ctx, secret); err != nil {
 		return nil, errors.Join(err, st.Close())
@@ -124,6 +132,7 @@ func (a *App) open(ctx context.Context, secret string) error {
 	}
 	a.Mail = mail.NewOutbox(a.Store, v, a.Now, templates, sender)
 	a.wire(v)
+	a.addGauges()
 	a.brand, err = console.LoadBrand(a.Config.Product.Name, a.Config.Product.LogoFile)
 	return err
 }
@@ -153,7 +162,7 @@ func (a *App) openVault(ctx context.Context, secret string) (*vault.Vault, error
 func (a *App) wire(v *vault.Vault) {
 	cfg, st, now := a.Config, a.Store, a.Now
 	roles := &rbac.Resolver{}
-	a.Revocations = revocation.New(st, now)
+	a.Revocations = revocation.New(st, now, a.Metrics.RevocationLag)
 	a.Keys = keyring.New(st, v, a.Revocations, now, keyring.Options{
 		Algorithm:    cfg.Tokens.Algorithm,
 		HMACSecret:   cfg.Tokens.HMACSecret,
@@ -169,11 +178,11 @@ func (a *App) wire(v *vault.Vault) {
 	a.Hasher = password.NewHasher(hashParams(cfg), cfg.HashWorkers(), cfg.Passwords.HashQueue)
 	a.Limiter = ratelimit.New(rates(cfg.RateLimits), now)
 	a.Sessions = session.New(session.Parts{
-		Store: st, Vault: v, Tokens: a.Tokens, Revocations: a.Revocations, Roles: roles, Mail: a.Mail, Limiter: a.Limiter, Now: now,
+		Store: st, Vault: v, Tokens: a.Tokens, Revocations: a.Revocations, Roles: roles, Mail: a.Mail, Limiter: a.Limiter, Metrics: a.Metrics, Now: now,
 	}, sessionPolicy(cfg))
 	guard := throttle.New(st, v, now, lockoutPolicy(cfg.Lockout), cfg.Passwords.HashQueue)
 	factors := totp.New(v, cfg.Product.Name)
-	a.Logins = &login.Service{Store: st, Hasher: a.Hasher, Sessions: a.Sessions, Guard: guard, Factors: factors, Mail: a.Mail, Now: now}
+	a.Logins = &login.Service{Store: st, Hasher: a.Hasher, Sessions: a.Sessions, Guard: guard, Factors: factors, Mail: a.Mail, Metrics: a.Metrics, Now: now}
 	a.Accounts = &account.Service{
 		Store: st, Hasher: a.Hasher, Sessions: a.Sessions, Revocations: a.Revocations, Roles: roles,
 		Logins: a.Logins, Guard: guard, Factors: factors, Mail: a.Mail, Now: now,

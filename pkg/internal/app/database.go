@@ -14,7 +14,7 @@ const pingTimeout = 5 * time.Second
 
 // Connect opens the database and sees that it answers.
 func Connect(ctx context.Context, o Options) (*store.Store, error) {
-	target, err := o.Config.DatabaseTarget()
+	target, err := databaseTarget(o.Config)
 	if err != nil {
 		return nil, err
 	}

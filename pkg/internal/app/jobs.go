@@ -57,6 +57,9 @@ func (a *App) repeat(ctx context.Context, j job) {
 		turn, cancel := context.WithTimeout(ctx, j.timeout)
 		err := j.run(turn)
 		cancel()
+		if err != nil {
+			a.Metrics.JobFailed(j.name)
+		}
 		switch {
 		case ctx.Err() != nil:
 			return

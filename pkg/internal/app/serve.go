@@ -53,6 +53,7 @@ func (a *App) Handler() http.Handler {
 		TrustedProxies: a.Config.TrustedProxies,
 		Log:            a.Log,
 		Now:            a.Now,
+		Metrics:        a.Metrics,
 		Ready:          a.ready,
 		Draining:       a.draining.Done(),
 

@@ -6,6 +6,7 @@ package apptest
 import (
 	"context"
 	"log/slog"
+	"net"
 	"net/http/httptest"
 	"net/netip"
 	"sync"
@@ -98,6 +99,7 @@ func start(t testing.TB, db testdb.DB, manual *clock.Manual, cfg *config.Config,
 	Must(t, err)
 
 	s.http.Config = httpapi.NewServer(s.Handler(), options.Log)
+	s.http.Listener = httpapi.Bound(s.http.Listener.(*net.TCPListener), cfg.MaxConnections)
 	s.http.Start()
 	t.Cleanup(s.Stop)
 	if manual == nil {

@@ -17,7 +17,10 @@ type Config struct {
 	Secret         string         `key:"secret" secret:"true"`
 	PreviousSecret string         `key:"previous_secret" secret:"true"`
 	TrustedProxies []netip.Prefix `key:"trusted_proxies"`
+	MaxConnections int            `key:"max_connections" default:"10000"`
 
+	TLS          TLS          `key:"tls"`
+	Metrics      Metrics      `key:"metrics"`
 	Database     Database     `key:"database"`
 	Bootstrap    Bootstrap    `key:"bootstrap"`
 	Tokens       Tokens       `key:"tokens"`
@@ -38,9 +41,21 @@ type Config struct {
 	origins map[string]origin
 }
 
+// TLS makes the service speak https itself.
+type TLS struct {
+	CertFile string `key:"cert_file"`
+	KeyFile  string `key:"key_file"`
+}
+
+// Metrics says where Prometheus needs no credential.
+type Metrics struct {
+	Listen string `key:"listen"`
+}
+
 // Database says where the data lives.
 type Database struct {
 	URL            string        `key:"url" secret:"true"`
+	CAFile         string        `key:"ca_file"`
 	AutoMigrate    bool          `key:"auto_migrate" default:"true"`
 	MaxConnections int           `key:"max_connections" default:"32"`
 	StartTimeout   time.Duration `key:"start_timeout" default:"1m"`

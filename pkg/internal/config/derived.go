@@ -14,7 +14,7 @@ import (
 func (c *Config) Production() bool { return c.Env == "production" }
 
 // IssuerFor returns the issuer without a trailing slash or, if none is set,
-// http://localhost:<port>. Port 0 stands for the port in Listen.
+// this machine's own address. Port 0 stands for the port in Listen.
 func (c *Config) IssuerFor(port int) string {
 	if c.Issuer != "" {
 		return strings.TrimRight(c.Issuer, "/")
@@ -23,7 +23,15 @@ func (c *Config) IssuerFor(port int) string {
 		_, text, _ := net.SplitHostPort(c.Listen)
 		port, _ = strconv.Atoi(text)
 	}
-	return "http://localhost:" + strconv.Itoa(port)
+	return c.Scheme() + "://localhost:" + strconv.Itoa(port)
+}
+
+// Scheme is what the service itself speaks.
+func (c *Config) Scheme() string {
+	if c.TLS.CertFile != "" {
+		return "https"
+	}
+	return "http"
 }
 
 // DatabaseTarget returns the database, by default a SQLite file in DataDir.

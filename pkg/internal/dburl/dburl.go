@@ -97,6 +97,11 @@ func parseURL(rest string) (Target, error) {
 	if name == "" {
 		return Target{}, errNoDatabase
 	}
+	for option := range u.Query() {
+		if strings.Contains(strings.ToLower(option), "ssl") { // the driver would send it as a session variable
+			return Target{}, errors.New("has another driver's option for TLS; write ?tls=true, or set database.ca_file")
+		}
+	}
 	address := net.JoinHostPort(u.Hostname(), strconv.Itoa(port))
 	cfg, err := mysql.ParseDSN("tcp(" + address + ")/" + url.PathEscape(name) + "?" + u.Query().Encode())
 	if err != nil {

@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"net/netip"
 	"sync/atomic"
-	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -16,6 +15,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
 	"github.com/keyturn-auth/keyturn/pkg/internal/keyring"
 	"github.com/keyturn-auth/keyturn/pkg/internal/login"
+	"github.com/keyturn-auth/keyturn/pkg/internal/metrics"
 	"github.com/keyturn-auth/keyturn/pkg/internal/oauth"
 	"github.com/keyturn-auth/keyturn/pkg/internal/posture"
 	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
@@ -32,6 +32,7 @@ type API struct {
 	TrustedProxies []netip.Prefix
 	Log            *slog.Logger
 	Now            clock.Clock
+	Metrics        *metrics.Set
 	Ready          func(context.Context) error
 	Draining       <-chan struct{}
 
@@ -68,19 +69,4 @@ func (a *API) Handler(pages func(*echo.Echo)) http.Handler {
 		}
 	}
 	return e
-}
-
-// NewServer returns a server that no slow or silent client can tie up.
-func NewServer(handler http.Handler, log *slog.Logger) *http.Server {
-	return &http.Server{
-		Handler:           handler,
-		ReadHeaderTimeout: 5 * time.Second,
-		ReadTimeout:       10 * time.Second,
-		WriteTimeout:      2 * requestTimeout,
-		IdleTimeout:       2 * time.Minute,
-		// Far above maxHeaderBytes, so that the frame, which answers in the
-		// envelope, refuses first.
-		MaxHeaderBytes: 1<<20 + 64<<10,
-		ErrorLog:       slog.NewLogLogger(log.Handler(), slog.LevelDebug),
-	}
 }

@@ -52,7 +52,9 @@ func (a *API) frame(next echo.HandlerFunc) echo.HandlerFunc {
 			failure = publicError(c, err)
 			a.writeError(c, failure)
 		}
-		a.logRequest(c, failure, time.Since(began))
+		took := time.Since(began)
+		a.Metrics.Request(c.Path(), c.Response().Status, took)
+		a.logRequest(c, failure, took)
 		return nil
 	}
 }

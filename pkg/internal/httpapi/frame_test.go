@@ -15,6 +15,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
 	"github.com/keyturn-auth/keyturn/pkg/internal/config"
 	"github.com/keyturn-auth/keyturn/pkg/internal/httpapi"
+	"github.com/keyturn-auth/keyturn/pkg/internal/metrics"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/testdb"
 )
@@ -59,7 +60,7 @@ func TestBadRequestsGetTheEnvelopeAndNameTheirCause(t *testing.T) {
 
 func TestAPanicBecomesTheEnvelopeAndKeepsItsDetailsInTheLog(t *testing.T) {
 	var logs strings.Builder
-	unwired := &httpapi.API{Log: slog.New(slog.NewTextHandler(&logs, nil)), Now: clock.System}
+	unwired := &httpapi.API{Log: slog.New(slog.NewTextHandler(&logs, nil)), Now: clock.System, Metrics: metrics.New()}
 	recorder := httptest.NewRecorder()
 	unwired.Handler(func(*echo.Echo) {}).ServeHTTP(recorder, httptest.NewRequest("GET", "/readyz", nil))
 	body, _ := io.ReadAll(recorder.Body)

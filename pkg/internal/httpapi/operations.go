@@ -28,6 +28,13 @@ func (a *API) GetReadiness(c echo.Context) error {
 	return replyOK(c, statusOK)
 }
 
+// GetMetrics answers Prometheus.
+func (a *API) GetMetrics(c echo.Context) error {
+	callOf(c).quiet = true
+	a.Metrics.ServeHTTP(c.Response(), c.Request())
+	return nil
+}
+
 // GetOpenAPI returns the description of the API.
 func (a *API) GetOpenAPI(c echo.Context) error {
 	return c.Blob(http.StatusOK, "application/yaml", []byte(api.OpenAPI))

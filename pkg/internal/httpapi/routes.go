@@ -89,6 +89,7 @@ func (a *API) routes() []route {
 		{"GET", "/.well-known/openid-configuration", anyone, h.GetOpenIDConfiguration},
 		{"GET", "/healthz", anyone, h.GetHealth},
 		{"GET", "/readyz", anyone, h.GetReadiness},
+		{"GET", "/metrics", holderOf(model.MetricsRead), h.GetMetrics},
 		{"GET", "/openapi.yaml", anyone, h.GetOpenAPI},
 		{"GET", "/sdk/keyturn.js", anyone, h.GetBrowserClient},
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
 	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
+	"github.com/keyturn-auth/keyturn/pkg/internal/metrics"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/password"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
@@ -31,6 +32,7 @@ type Service struct {
 	Guard    *throttle.Guard
 	Factors  *totp.Factors
 	Mail     *mail.Outbox
+	Metrics  *metrics.Set
 	Now      clock.Clock
 }
 
@@ -65,7 +67,8 @@ func typedProblem(plain string) string {
 
 // Login checks a password and starts a session, or asks for the second factor.
 // An unknown name costs the same work as a wrong password, and gets the same answer.
-func (s *Service) Login(ctx context.Context, client model.Client, req Request) (*session.Issued, error) {
+func (s *Service) Login(ctx context.Context, client model.Client, req Request) (_ *session.Issued, err error) {
+	defer func() { s.Metrics.Login("password", err) }()
 	if err := req.validate(); err != nil {
 		return nil, err
 	}

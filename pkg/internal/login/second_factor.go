@@ -36,7 +36,8 @@ func challenge(tx *store.Tx, user *model.User, client model.Client, proof sessio
 }
 
 // Answer completes a sign-in that was answered MFA_REQUIRED. The token survives a wrong code.
-func (s *Service) Answer(ctx context.Context, client model.Client, mfaToken, code, replaces string) (*session.Issued, error) {
+func (s *Service) Answer(ctx context.Context, client model.Client, mfaToken, code, replaces string) (_ *session.Issued, err error) {
+	defer func() { s.Metrics.Login("totp", err) }()
 	return s.SignIn(ctx, func(tx *store.Tx) (none session.Standing, err error) {
 		pending, user, err := link.SecondFactor.Lock(tx, mfaToken)
 		if err != nil {

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"context"
 	"crypto/rand"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -20,6 +18,7 @@ import (
 
 	gomail "github.com/wneessen/go-mail"
 
+	"github.com/keyturn-auth/keyturn/pkg/internal/certs"
 	"github.com/keyturn-auth/keyturn/pkg/internal/dburl"
 )
 
@@ -91,7 +90,7 @@ func NewSMTP(rawURL, from, caFile string) (*SMTP, error) {
 			return nil, errSMTPURL
 		}
 	}
-	config, err := tlsConfig(u.Hostname(), caFile)
+	config, err := certs.Client(u.Hostname(), caFile)
 	if err != nil {
 		return nil, fmt.Errorf("mail.ca_file: %w", err)
 	}
@@ -109,18 +108,6 @@ func NewSMTP(rawURL, from, caFile string) (*SMTP, error) {
 		options = append(options, gomail.WithSMTPAuth(auth), gomail.WithUsername(user), gomail.WithPassword(password))
 	}
 	return &SMTP{from, u.Hostname(), options}, nil
-}
-
-func tlsConfig(host, caFile string) (*tls.Config, error) {
-	config := &tls.Config{ServerName: host, MinVersion: tls.VersionTLS12}
-	if caFile == "" {
-		return config, nil
-	}
-	pem, err := os.ReadFile(caFile)
-	if config.RootCAs = x509.NewCertPool(); err == nil && !config.RootCAs.AppendCertsFromPEM(pem) {
-		err = errors.New("holds no PEM certificate")
-	}
-	return config, err
 }
 
 // Send implements Sender.

@@ -25,6 +25,7 @@ const (
 	AuditRead      = "audit:read"
 	StatsRead      = "stats:read"
 	SettingsRead   = "settings:read"
+	MetricsRead    = "metrics:read"
 	APIKeysManage  = "api_keys:manage"
 	KeysManage     = "keys:manage"
 	TokensVerify   = "tokens:verify"

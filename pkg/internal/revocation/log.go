@@ -24,9 +24,10 @@ const (
 
 // Log is the revocation log as one replica sees it.
 type Log struct {
-	store  *store.Store
-	now    clock.Clock
-	loader *reload.Loader
+	store   *store.Store
+	now     clock.Clock
+	loader  *reload.Loader
+	noteLag func(time.Duration)
 
 	revoked   access.Revoked
 	journal   journal
@@ -35,9 +36,10 @@ type Log struct {
 	unbatched atomic.Bool  // the last Sync saw rows without a number
 }
 
-// New returns a Log that has read nothing yet, and so is stale.
-func New(st *store.Store, now clock.Clock) *Log {
-	l := &Log{store: st, now: now}
+// New returns a Log that has read nothing yet, and so is stale. It tells noteLag
+// how old each revocation from elsewhere was when it arrived.
+func New(st *store.Store, now clock.Clock, noteLag func(time.Duration)) *Log {
+	l := &Log{store: st, now: now, noteLag: noteLag}
 	l.loader = reload.New(l.read)
 	return l
 }
@@ -62,13 +64,16 @@ func (l *Log) Publish(tx *store.Tx, rows ...model.Revocation) error {
 	for i := range rows {
 		rows[i].ExpiresAt = expiresAt
 	}
-	tx.AfterCommit(func() { l.apply(rows) })
+	tx.AfterCommit(func() { l.journal.add(rows, l.revoked.Add) })
 	return tx.InsertRevocations(rows)
 }
 
+// Age is the time since the last complete Sync began.
+func (l *Log) Age() time.Duration { return l.now().Sub(time.UnixMicro(l.syncedAt.Load())) }
+
 // Fresh reports whether the view holds all that was revoked MaxAge ago.
 func (l *Log) Fresh() bool {
-	age := l.now().Sub(time.UnixMicro(l.syncedAt.Load()))
+	age := l.Age()
 	return age >= 0 && age <= MaxAge
 }
 
@@ -88,7 +93,7 @@ func (l *Log) Sync(ctx context.Context) error { return l.loader.Load(ctx) }
 func (l *Log) read(ctx context.Context) error {
 	began := l.now()
 	err := l.walk(ctx, &l.cursor, func(rows []model.Revocation) error {
-		l.apply(rows)
+		l.journal.add(rows, l.learn)
 		return nil
 	})
 	if err == nil {
@@ -98,7 +103,14 @@ func (l *Log) read(ctx context.Context) error {
 	return err
 }
 
-func (l *Log) apply(rows []model.Revocation) { l.journal.add(rows, l.revoked.Add) }
+// learn reports whether a row is news. What the first Sync reads is not late.
+func (l *Log) learn(row model.Revocation) bool {
+	news := l.revoked.Add(row)
+	if news && l.syncedAt.Load() != 0 {
+		l.noteLag(l.now().Sub(row.CreatedAt))
+	}
+	return news
+}
 
 // Number gives batch numbers to the rows that Sync saw without one, so that
 // Sync need not read them again. Any number of replicas may run it.

@@ -43,7 +43,9 @@ type outcome struct {
 }
 
 // Refresh trades a refresh token for new tokens, committed before it returns.
-func (s *Service) Refresh(ctx context.Context, client model.Client, refreshToken string) (*Issued, error) {
+func (s *Service) Refresh(ctx context.Context, client model.Client, refreshToken string) (_ *Issued, err error) {
+	var out outcome
+	defer func() { s.Metrics.Refresh(string(out.verdict), err) }()
 	p := presentation{client: client, arrived: s.Now()}
 	var ok bool
 	if p.credential, ok = s.refreshTokens.decode(refreshToken); !ok {
@@ -53,7 +55,7 @@ func (s *Service) Refresh(ctx context.Context, client model.Client, refreshToken
 	// token, and a retry may void it. A second pass reopens the grace, or
 	// picks up that retry's token.
 	for range 2 {
-		out, err := s.commit(ctx, p)
+		out, err = s.commit(ctx, p)
 		switch {
 		case err != nil:
 			return nil, err

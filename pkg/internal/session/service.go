@@ -11,6 +11,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
 	"github.com/keyturn-auth/keyturn/pkg/internal/gather"
 	"github.com/keyturn-auth/keyturn/pkg/internal/mail"
+	"github.com/keyturn-auth/keyturn/pkg/internal/metrics"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/ratelimit"
 	"github.com/keyturn-auth/keyturn/pkg/internal/rbac"
@@ -41,6 +42,7 @@ type Parts struct {
 	Roles       *rbac.Resolver
 	Mail        *mail.Outbox
 	Limiter     *ratelimit.Limiter
+	Metrics     *metrics.Set
 	Now         clock.Clock
 }
 

@@ -57,6 +57,9 @@ func (s *Store) Ping(ctx context.Context) error {
 	return translate(s.readers.PingContext(s.statementContext(ctx)))
 }
 
+// Pool describes the connections that write, which on MySQL are all of them.
+func (s *Store) Pool() sql.DBStats { return s.writers.Stats() }
+
 // Reader reads from the database.
 type Reader struct{ db *gorm.DB }
 

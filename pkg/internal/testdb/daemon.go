@@ -21,7 +21,7 @@ const startTimeout = 2 * time.Minute
 // daemon is a mariadbd in a temporary folder.
 type daemon struct {
 	server, installer string
-	extraArgs         []string
+	extraArgs, env    []string
 	url               url.URL
 
 	dir       string
@@ -38,14 +38,14 @@ func newDaemon(t testing.TB, extraArgs ...string) *daemon {
 		extraArgs: extraArgs,
 		url: url.URL{
 			Scheme: "mysql",
-			User:   url.UserPassword("keyturn", rand.Text()),
+			User:   url.UserPassword("tester", rand.Text()),
 			Host:   "127.0.0.1:" + strconv.Itoa(testenv.FreePort(t)),
 		},
 	}
 }
 
-func (d *daemon) launch() (err error) {
-	if d.dir, d.removeDir, err = testenv.Scratch("keyturn-mariadb-"); err != nil {
+func (d *daemon) launch() error {
+	if err := d.prepare(); err != nil {
 		return err
 	}
 	if err := d.install(); err != nil {
@@ -54,14 +54,18 @@ func (d *daemon) launch() (err error) {
 	return d.start()
 }
 
-func (d *daemon) install() error {
+func (d *daemon) prepare() (err error) {
+	if d.dir, d.removeDir, err = testenv.Scratch("keyturn-mariadb-"); err != nil {
+		return err
+	}
 	password, _ := d.url.User.Password()
 	account := fmt.Sprintf("GRANT ALL ON *.* TO '%s'@'127.0.0.1' IDENTIFIED BY '%s' WITH GRANT OPTION;\n",
 		d.url.User.Username(), password)
-	if err := os.WriteFile(filepath.Join(d.dir, "init.sql"), []byte(account), 0o600); err != nil {
-		return err
-	}
-	process, output, err := spawn(d.installer, append(d.storageArgs(), "--skip-test-db", "--skip-name-resolve"))
+	return os.WriteFile(filepath.Join(d.dir, "init.sql"), []byte(account), 0o600)
+}
+
+func (d *daemon) install() error {
+	process, output, err := d.spawn(d.installer, append(d.storageArgs(), "--skip-test-db", "--skip-name-resolve"))
 	if err != nil {
 		return err
 	}
@@ -72,14 +76,14 @@ func (d *daemon) install() error {
 }
 
 func (d *daemon) start() error {
-	process, output, err := spawn(d.server, slices.Concat(d.storageArgs(), d.serverArgs(), d.extraArgs))
+	process, output, err := d.spawn(d.server, slices.Concat(d.storageArgs(), d.serverArgs(), d.extraArgs))
 	if err != nil {
 		return err
 	}
 	d.process = process
 	deadline := time.After(startTimeout)
 	for {
-		if err = execute(d.url, 5*time.Second, "DO 1"); err == nil {
+		if err = execute(d.url, 5*time.Second, "SELECT 1 FROM mysql.db LIMIT 1"); err == nil {
 			return nil
 		}
 		select {
@@ -107,10 +111,10 @@ func (d *daemon) destroy() {
 }
 
 // spawn starts a program whose output may be read once it has exited.
-func spawn(program string, args []string) (*testenv.Process, *bytes.Buffer, error) {
+func (d *daemon) spawn(program string, args []string) (*testenv.Process, *bytes.Buffer, error) {
 	output := new(bytes.Buffer)
 	cmd := exec.Command(program, args...)
-	cmd.Stdout, cmd.Stderr = output, output
+	cmd.Stdout, cmd.Stderr, cmd.Env = output, output, append(os.Environ(), d.env...)
 	process, err := testenv.Spawn(cmd)
 	return process, output, err
 }

@@ -2,8 +2,12 @@ package testdb
 
 import (
 	"database/sql"
+	"net"
 	"net/url"
+	"os"
+	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -69,4 +73,36 @@ func scratch(t testing.TB) string {
 	}
 	t.Cleanup(remove)
 	return dir
+}
+
+// As returns the database of that name on the same server, as another user reaches it.
+func (db DB) As(user, password, name string) DB {
+	address, _ := url.Parse(db.URL) // we wrote it
+	address.User, address.Path = url.UserPassword(user, password), "/"+name
+	return DB{Engine: db.Engine, URL: address.String()}
+}
+
+// Script runs statements that each end a line with ";".
+func (db DB) Script(t testing.TB, script string) {
+	t.Helper()
+	pool := db.Open(t)
+	defer pool.Close()
+	pool.SetMaxOpenConns(1)
+	for statement := range strings.SplitSeq(strings.TrimSpace(script), ";\n") {
+		if _, err := pool.ExecContext(t.Context(), statement); err != nil {
+			t.Fatalf("%.200s: %v", statement, err)
+		}
+	}
+}
+
+// Client returns a run of one of MariaDB's programs on the database.
+func (db DB) Client(t testing.TB, program string, args ...string) *exec.Cmd {
+	t.Helper()
+	address, _ := url.Parse(db.URL)
+	host, port, _ := net.SplitHostPort(hostPort(*address))
+	password, _ := address.User.Password()
+	args = slices.Concat([]string{"--no-defaults", "--protocol=tcp", "-h", host, "-P", port, "-u", address.User.Username()}, args, []string{address.Path[1:]})
+	cmd := exec.Command(testenv.Need(t, program, "mariadb-client"), args...)
+	cmd.Env = append(os.Environ(), "MYSQL_PWD="+password)
+	return cmd
 }

@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/testenv"
@@ -24,7 +25,8 @@ type Link struct {
 	control sync.Mutex
 	hangUp  func() // nil while cut
 
-	gate gate
+	gate  gate
+	watch atomic.Pointer[func(string) bool]
 }
 
 // Proxy puts a loopback TCP proxy in front of db until the test ends.
@@ -44,6 +46,11 @@ func Proxy(t testing.TB, db DB) *Link {
 
 // Stall holds bytes in both directions, on new connections too, losing none.
 func (l *Link) Stall() { l.gate.shut() }
+
+// Watch shows cut each statement on its way to the server. If it returns true,
+// the server gets the statement, and the connection drops in place of the reply.
+// Nil stops the watching.
+func (l *Link) Watch(cut func(statement string) bool) { l.watch.Store(&cut) }
 
 // Cut drops every connection, with any held bytes, and refuses new ones.
 func (l *Link) Cut() {
@@ -96,17 +103,30 @@ func (l *Link) serve(ctx context.Context, client net.Conn) {
 
 	ctx, end := context.WithCancel(ctx)
 	defer end()
-	l.workers.Go(func() { l.relay(ctx, client, server); end() })
-	l.workers.Go(func() { l.relay(ctx, server, client); end() })
+	var doomed atomic.Bool
+	l.workers.Go(func() {
+		defer end()
+		l.relay(ctx, client, server, func(packet []byte) bool {
+			const header = 5 // length, sequence and command
+			if cut := l.watch.Load(); cut != nil && *cut != nil && len(packet) > header && (*cut)(string(packet[header:])) {
+				doomed.Store(true)
+			}
+			return true
+		})
+	})
+	l.workers.Go(func() {
+		defer end()
+		l.relay(ctx, server, client, func([]byte) bool { return !doomed.Load() })
+	})
 	<-ctx.Done()
 }
 
-func (l *Link) relay(ctx context.Context, from, to net.Conn) {
+func (l *Link) relay(ctx context.Context, from, to net.Conn, allow func([]byte) bool) {
 	buffer := make([]byte, 32<<10)
 	for {
 		n, readErr := from.Read(buffer)
 		// A hang-up waits at the gate too: a stalled network delivers no news.
-		if !l.gate.pass(ctx) {
+		if !l.gate.pass(ctx) || !allow(buffer[:n]) {
 			return
 		}
 		if _, err := to.Write(buffer[:n]); err != nil || readErr != nil {

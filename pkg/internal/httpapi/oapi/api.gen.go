@@ -9,10 +9,11 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
 	"github.com/labstack/echo/v4"
 	"github.com/oapi-codegen/runtime"
 	openapi_types "github.com/oapi-codegen/runtime/types"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
 )
 
 // Defines values for APIKeyStatus.
@@ -1401,6 +1402,9 @@ type ServerInterface interface {
 	// GetHealth Ask whether the process is alive
 	// (GET /healthz)
 	GetHealth(ctx echo.Context) error
+	// GetMetrics Read this replica's Prometheus metrics
+	// (GET /metrics)
+	GetMetrics(ctx echo.Context) error
 	// OauthIntrospect Ask whether an access token is good (RFC 7662)
 	// (POST /oauth/introspect)
 	OauthIntrospect(ctx echo.Context) error
@@ -2392,6 +2396,15 @@ func (w *ServerInterfaceWrapper) GetHealth(ctx echo.Context) error {
 	return err
 }
 
+// GetMetrics converts echo context to params.
+func (w *ServerInterfaceWrapper) GetMetrics(ctx echo.Context) error {
+	var err error
+
+	// Invoke the callback with all the unmarshaled arguments
+	err = w.Handler.GetMetrics(ctx)
+	return err
+}
+
 // OauthIntrospect converts echo context to params.
 func (w *ServerInterfaceWrapper) OauthIntrospect(ctx echo.Context) error {
 	var err error
@@ -2556,6 +2569,7 @@ func RegisterHandlersWithOptions(router EchoRouter, si ServerInterface, options 
 	router.GET(options.BaseURL+"/api/admin/settings", wrapper.ListSettings, options.OperationMiddlewares["listSettings"]...)
 	router.GET(options.BaseURL+"/healthz", wrapper.GetHealth, options.OperationMiddlewares["getHealth"]...)
 	router.GET(options.BaseURL+"/readyz", wrapper.GetReadiness, options.OperationMiddlewares["getReadiness"]...)
+	router.GET(options.BaseURL+"/metrics", wrapper.GetMetrics, options.OperationMiddlewares["getMetrics"]...)
 	router.GET(options.BaseURL+"/sdk/keyturn.js", wrapper.GetBrowserClient, options.OperationMiddlewares["getBrowserClient"]...)
 	router.GET(options.BaseURL+"/openapi.yaml", wrapper.GetOpenAPI, options.OperationMiddlewares["getOpenAPI"]...)
 

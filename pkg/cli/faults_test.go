@@ -1,0 +1,189 @@
+package cli_test
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	. "github.com/keyturn-auth/keyturn/pkg/internal/apptest"
+	"github.com/keyturn-auth/keyturn/pkg/internal/testdb"
+	"github.com/keyturn-auth/keyturn/pkg/internal/testenv"
+)
+
+// faultPlan is one brief round, or the long run of `make faults`. There the
+// outages outlast the grace, which a machine busy with other tests could not promise.
+func faultPlan(t *testing.T) (rounds int, outage time.Duration, grace string) {
+	text := os.Getenv("KEYTURN_TEST_FAULT_ROUNDS")
+	if text == "" {
+		return 1, 0, "30s"
+	}
+	rounds, err := strconv.Atoi(text)
+	Must(t, err)
+	return rounds, 7 * time.Second, "4s"
+}
+
+// newReplica is an install that can share its database with others.
+func newReplica(t *testing.T, db testdb.DB, env ...string) *install {
+	in := newInstall(t, db, slices.Concat(quick, env, []string{
+		"KEYTURN_SECRET=a secret that is only ever used in tests", "KEYTURN_ISSUER=http://keyturn.test",
+		"KEYTURN_RATE_LIMITS_ENABLED=false", "KEYTURN_SESSIONS_MAX_PER_USER=0", "KEYTURN_TOKENS_ACCESS_TTL=29m", "KEYTURN_KEYS_PUBLISH_AHEAD=2s",
+	})...)
+	address := fmt.Sprint("127.0.0.1:", testenv.FreePort(t))
+	in.env, in.metrics = append(in.env, "KEYTURN_METRICS_LISTEN="+address), NewForeignClient(t, "http://"+address)
+	return in
+}
+
+// scrape returns the series, by name with labels.
+func (in *install) scrape() map[string]float64 {
+	series := map[string]float64{}
+	for line := range strings.Lines(in.metrics.Get("/metrics").OK().Body) {
+		if cut := strings.LastIndex(line, " "); line[0] != '#' {
+			series[line[:cut]], _ = strconv.ParseFloat(strings.TrimSpace(line[cut:]), 64)
+		}
+	}
+	return series
+}
+
+// holdings leaves out the pool's idle connections, each of which has a file and a goroutine.
+type holdings struct{ goroutines, files, connectionsInUse, heapMiB float64 }
+
+func (in *install) holdings() holdings {
+	m := in.scrape()
+	pool := m["keyturn_database_connections_open"]
+	return holdings{m["go_goroutines"] - pool, m["process_open_fds"] - pool, m["keyturn_database_connections_in_use"], m["go_memstats_heap_alloc_bytes"] / (1 << 20)}
+}
+
+// returnsTo allows for a job in mid-turn, and for the caches of tokens and revocations.
+func (in *install) returnsTo(start holdings) {
+	var now holdings
+	defer func() { in.t.Logf("at the start %+.0f, at the end %+.0f", start, now) }()
+	Eventually(in.t, "the replica has let go of what it took", func() bool {
+		time.Sleep(100 * time.Millisecond)
+		now = in.holdings()
+		return now.goroutines <= start.goroutines+3 && now.files <= start.files+1 && now.connectionsInUse == 0 && now.heapMiB <= start.heapMiB+16
+	})
+}
+
+// leastPrivilege migrates a database, and returns it as the service's own user reaches it.
+func leastPrivilege(t *testing.T, server *testdb.Server) testdb.DB {
+	root := server.NewDB(t)
+	root.Script(t, RepoFile(t, "deployments/sql/users.sql"))
+	newReplica(t, root.As("keyturn_migrate", "CHANGE_ME_FIRST", "keyturn")).run("migrate")
+	db := root.As("keyturn", "CHANGE_ME_SECOND", "keyturn")
+	if _, err := db.Open(t).ExecContext(t.Context(), "DROP TABLE audit_logs"); err == nil {
+		t.Fatal("the service's user can drop a table")
+	}
+	return db
+}
+
+func TestFaultsLoseNothing(t *testing.T) {
+	t.Parallel()
+	rounds, outage, grace := faultPlan(t)
+	server, smtp := testdb.Private(t), NewSMTP(t, "starttls")
+	link := testdb.Proxy(t, leastPrivilege(t, server))
+	var replicas []*install
+	var services []*service
+	var atStart []holdings
+	for range 2 {
+		in := newReplica(t, link.DB, "KEYTURN_DATABASE_AUTO_MIGRATE=false", "KEYTURN_TOKENS_REFRESH_GRACE="+grace,
+			"KEYTURN_MAIL_SMTP_URL="+smtp.URL, "KEYTURN_MAIL_CA_FILE="+smtp.CAFile, "KEYTURN_MAIL_FROM=keyturn@example.com")
+		replicas, services = append(replicas, in), append(services, in.serve())
+		in.Get("/readyz").OK()
+		atStart = append(atStart, in.holdings())
+	}
+	tr := startTraffic(t, replicas)
+	tr.goesOn("the start")
+
+	lasting := func(fault, repair func()) func() {
+		return func() {
+			fault()
+			tr.isHurt()
+			time.Sleep(outage)
+			repair()
+		}
+	}
+	cutCommits := func(n int64) {
+		var cut atomic.Int64
+		link.Watch(func(statement string) bool { return statement == "COMMIT" && cut.Add(1) <= n })
+		Eventually(t, "commits are cut", func() bool { return cut.Load() >= n })
+		link.Watch(nil)
+	}
+	const mailFailures = `keyturn_job_failures_total{job_name="deliver mail"}`
+	for round := range rounds {
+		for _, fault := range []struct {
+			name string
+			run  func()
+		}{
+			{"a replica was killed", lasting(services[1].Kill, func() { services[1] = replicas[1].serve() })},
+			{"the database was killed", lasting(server.Kill, server.Restart)},
+			{"its connections stalled", lasting(link.Stall, link.Restore)},
+			{"its connections were cut", lasting(link.Cut, link.Restore)},
+			{"replies to commits were lost", func() { cutCommits(30) }},
+			{"such a loss began an outage", lasting(func() { cutCommits(3); link.Cut() }, link.Restore)},
+			{"a key was rotated", func() { replicas[0].run("keys", "rotate"); time.Sleep(3 * time.Second) }},
+			{"a key was withdrawn", func() { replicas[1].run("keys", "rotate", "--now") }},
+			{"SMTP was down", func() {
+				failures := func() float64 { return replicas[0].scrape()[mailFailures] + replicas[1].scrape()[mailFailures] }
+				before, address := failures(), fmt.Sprintf("user%d@example.com", round%keepers)
+				smtp.Down.Store(true)
+				replicas[0].Post("/api/auth/forgot-password", JSON{"email": address}).Expect(202)
+				Eventually(t, "the mail fails", func() bool { return failures() > before })
+				smtp.Down.Store(false)
+				Equal(t, "the mail's recipient", smtp.Await("password").To, address)
+			}},
+		} {
+			fault.run()
+			tr.goesOn(fault.name)
+		}
+	}
+	tr.stop()
+	for i, in := range replicas {
+		in.returnsTo(atStart[i])
+	}
+	tr.lostNothing()
+	for _, s := range services {
+		s.stop()
+	}
+}
+
+func TestFaultsOnGaleraLoseNothing(t *testing.T) {
+	t.Parallel()
+	_, outage, _ := faultPlan(t)
+	nodes, dbs := testdb.Galera(t)
+	replicas := []*install{newReplica(t, dbs[0]), newReplica(t, dbs[1])}
+	services := []*service{replicas[0].launch(), replicas[1].launch()} // both migrate at once
+	services[0].ready()
+	services[1].ready()
+	replicas[1].run("users", "list", "--json").Has("users.#", 1)
+	replicas[1].Get("/.well-known/jwks.json").Has("keys.#", 1)
+
+	// Locks hold on one node only, so these races are settled at commit.
+	for range 5 {
+		held := replicas[0].Login("admin")
+		racers := Together(20, func(i int) *Reply { return replicas[i%2].Refresh(held.Refresh) })
+		for _, reply := range racers {
+			reply.OK().Has("refresh_token", racers[0].Text("refresh_token"))
+		}
+	}
+	tr := startTraffic(t, replicas)
+	tr.goesOn("the start")
+	replicas[1].run("keys", "rotate", "--now")
+	time.Sleep(outage)
+	tr.goesOn("a key was withdrawn")
+
+	nodes[1].Kill()
+	tr.isHurt()
+	tr.goesOn("a node was lost")
+	services[1].stop()
+	replicas[1].env = append(replicas[1].env, "KEYTURN_DATABASE_URL="+dbs[2].URL)
+	replicas[1].serve()
+	time.Sleep(outage)
+	tr.goesOn("its replica moved to the third node")
+	tr.stop()
+	tr.lostNothing()
+}
