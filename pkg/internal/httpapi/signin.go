@@ -35,6 +35,7 @@ func (a *API) Refresh(c echo.Context) error {
 	if err != nil {
 		return err
 	}
+	callOf(c).quiet = true // routine; the metrics count it
 	ctx, actor := caller(c)
 	return a.replyTokens(c, via)(a.Sessions.Refresh(ctx, actor.Client, in.RefreshToken))
 }
