@@ -1,6 +1,8 @@
 MODULE  := github.com/keyturn-auth/keyturn
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 
+LDFLAGS  = -X $(MODULE)/pkg/cli.version=$(VERSION)
+
 # Narrow a run like this: make test PKG=./pkg/internal/store TESTFLAGS='-run Sweep'
 PKG       ?= ./...
 TESTFLAGS ?=
@@ -19,16 +21,28 @@ HAVE_NPM      = $(shell command -v npm)
 # npm writes this file at the end of an install.
 NODE_MODULES := node_modules/.package-lock.json
 
-.PHONY: build test bench lint lint-go lint-js generate check-generated check-tidy clean
+.PHONY: build dist test faults bench lint lint-go lint-js generate check-generated check-tidy clean
 
 build:
-	CGO_ENABLED=0 go build -trimpath -ldflags "-X $(MODULE)/pkg/cli.version=$(VERSION)" -o bin/keyturn ./cmd/keyturn
+	CGO_ENABLED=0 go build -trimpath -ldflags "$(LDFLAGS)" -o bin/keyturn ./cmd/keyturn
 
 test:
 	@sh scripts/install-packages.sh $(NODE_PACKAGES) || echo "Going on without them; tests that need them cannot run."
 	@$(MAKE) -s $(NODE_MODULES) || echo "Going on without node_modules; tests that need it cannot run."
 	@$(if $(RACE),,echo "Running without the race detector, which needs a C compiler.")
 	@go run ./scripts/testreport $(RACE_FLAGS) -count=1 $(TESTFLAGS) $(PKG)
+
+# The long run of the fault tests, of which `make test` has one brief round.
+ROUNDS ?= 5
+faults: build
+	@sh scripts/install-packages.sh
+	KEYTURN_TEST_STRICT=1 KEYTURN_TEST_FAULT_ROUNDS=$(ROUNDS) KEYTURN_TEST_BINARY=$(CURDIR)/bin/keyturn \
+		go test ./pkg/cli -run TestFaults -count=1 -timeout 1h -v
+
+# Narrow it like this: make dist PLATFORMS=linux/amd64
+dist: bin/nfpm
+	@sh scripts/install-packages.sh zip
+	@bash scripts/dist.sh "$(VERSION)" "$(LDFLAGS)"
 
 # Narrow it like this: make bench BENCH=rates BENCH_PEERS=no BENCH_FLAGS='--rounds 3'
 bench: build $(if $(filter no,$(BENCH_PEERS)),,bin/hydra tools/bench/better-auth/node_modules)
@@ -68,6 +82,10 @@ bin/oapi-codegen: tools/go.mod tools/go.sum
 
 bin/golangci-lint: tools/go.mod tools/go.sum
 	CGO_ENABLED=0 nice go -C tools build -o ../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+	@touch $@
+
+bin/nfpm: tools/nfpm/go.mod tools/nfpm/go.sum
+	CGO_ENABLED=0 go -C tools/nfpm build -o ../../$@ github.com/goreleaser/nfpm/v2/cmd/nfpm
 	@touch $@
 
 bin/hydra: tools/bench/hydra/go.mod tools/bench/hydra/go.sum

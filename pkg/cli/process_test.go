@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -32,7 +33,8 @@ type install struct {
 	dir string
 	env []string
 
-	metrics *Client // nil without metrics.listen
+	metrics *Client  // nil without metrics.listen
+	wrapper []string // a command that runs the rest of its arguments
 }
 
 // newInstall leaves SQLite to the default settings.
@@ -56,7 +58,8 @@ func eachInstall(t *testing.T, test func(*testing.T, *install), env ...string) {
 func (in *install) command(args ...string) *exec.Cmd {
 	self, err := os.Executable()
 	Must(in.t, err)
-	cmd := exec.Command(cmp.Or(os.Getenv("KEYTURN_TEST_BINARY"), self), args...)
+	args = slices.Concat(in.wrapper, []string{cmp.Or(os.Getenv("KEYTURN_TEST_BINARY"), self)}, args)
+	cmd := exec.Command(args[0], args[1:]...)
 	cmd.Dir, cmd.Env = in.dir, in.env
 	return cmd
 }

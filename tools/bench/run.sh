@@ -29,7 +29,8 @@ rates() {
 growth() {
 	local n=0 rows
 	for rows in 100000 1000000; do
-		start_keyturn "$(port $((++n)))" "$(database "rows_$rows")"
+		n=$((n + 1))
+		start_keyturn "$(port "$n")" "$(database "rows_$rows")"
 		sql "rows_$rows" --init-command="SET @rows = $rows" <tools/bench/seed.sql >/dev/null
 	done
 	bin/keyturn-bench growth "$(url 1)" "$(url 2)" "${flags[@]}"

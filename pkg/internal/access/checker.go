@@ -18,7 +18,8 @@ type Checker struct {
 func NewChecker(want Expect, revoked *Revoked, cacheSize int) *Checker {
 	c := &Checker{want: want, revoked: revoked}
 	if cacheSize > 0 {
-		c.parsed = otter.Must(&otter.Options[string, *Token]{MaximumSize: cacheSize})
+		inline := func(upkeep func()) { upkeep() } // waking another goroutine for it costs more than it does
+		c.parsed = otter.Must(&otter.Options[string, *Token]{MaximumSize: cacheSize, Executor: inline})
 	}
 	return c
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/session"
 	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+	"github.com/keyturn-auth/keyturn/pkg/internal/totp"
 )
 
 // hashNew checks a new password, which came in the named field, and hashes it.
@@ -76,6 +77,9 @@ func (s *Service) replacePassword(tx *store.Tx, actor model.Actor, user *model.U
 // voidPassword saves the user, and ends what rests on their password so far.
 func (s *Service) voidPassword(tx *store.Tx, actor model.Actor, user *model.User, keep string) error {
 	user.PasswordVersion++
+	if !user.TOTPEnabled { // a seed that was never confirmed may be an intruder's
+		totp.Remove(user)
+	}
 	if err := tx.SaveUser(user); err != nil {
 		return err
 	}

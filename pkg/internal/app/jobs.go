@@ -57,9 +57,7 @@ func (a *App) repeat(ctx context.Context, j job) {
 		turn, cancel := context.WithTimeout(ctx, j.timeout)
 		err := j.run(turn)
 		cancel()
-		if err != nil {
-			a.Metrics.JobFailed(j.name)
-		}
+		a.Metrics.JobRan(j.name, err)
 		switch {
 		case ctx.Err() != nil:
 			return

@@ -46,7 +46,12 @@ func Each(t *testing.T, test func(t *testing.T, s *Server), settings ...Setting)
 // New starts a Server whose clock stands still, and whose background jobs run
 // only in Tick.
 func New(t testing.TB, db testdb.DB, settings ...Setting) *Server {
-	return start(t, db, clock.NewManual(time.Now().Truncate(time.Second)), Config(t, db), settings)
+	return NewAt(t, db, time.Now().Truncate(time.Second), settings...)
+}
+
+// NewAt is New at a given time.
+func NewAt(t testing.TB, db testdb.DB, now time.Time, settings ...Setting) *Server {
+	return start(t, db, clock.NewManual(now), Config(t, db), settings)
 }
 
 // Live starts a Server on the real clock with its jobs running, for tests that

@@ -33,7 +33,10 @@ func editProfile(v *visit) error {
 }
 
 func changePassword(v *visit) error {
-	return v.then(v.Accounts.ChangePassword(v.ctx, v.actor, v.value("current_password"), v.value("new_password")), "/account", "password-changed")
+	if err := v.Accounts.ChangePassword(v.ctx, v.actor, v.value("current_password"), v.value("new_password")); err != nil {
+		return err
+	}
+	return v.then(v.shakeOffCopies(), "/account", "password-changed")
 }
 
 func setAvatar(v *visit) error {
@@ -57,6 +60,9 @@ func showEnrolment(v *visit) error {
 }
 
 func confirmTOTP(v *visit) error {
+	if err := v.shakeOffCopies(); err != nil { // first, since the codes are shown only once
+		return err
+	}
 	codes, err := v.Accounts.ConfirmTOTP(v.ctx, v.actor, v.value("code"))
 	return v.show(err, "recovery", "Your recovery codes", codes)
 }
@@ -75,6 +81,8 @@ func revokeOwn(v *visit) error {
 }
 
 func revokeOthers(v *visit) error {
-	_, err := v.Sessions.RevokeAllOwn(v.ctx, v.actor, true)
-	return v.then(err, "/account", "revoked")
+	if _, err := v.Sessions.RevokeAllOwn(v.ctx, v.actor, true); err != nil {
+		return err
+	}
+	return v.then(v.shakeOffCopies(), "/account", "revoked")
 }

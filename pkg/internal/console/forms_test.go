@@ -1,6 +1,7 @@
 package console_test
 
 import (
+	"maps"
 	"net/http"
 	"net/url"
 	"os"
@@ -16,6 +17,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/config"
 	"github.com/keyturn-auth/keyturn/pkg/internal/console"
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+	"github.com/keyturn-auth/keyturn/pkg/internal/site"
 	"github.com/keyturn-auth/keyturn/pkg/internal/testdb"
 )
 
@@ -214,5 +216,18 @@ func TestAStaleFormUndoesNoDemotion(t *testing.T) {
 		s.Do("PATCH", "/api"+path, JSON{"role": "user"}, api).OK()
 		admin.submit(path, fields...).Expect(303)
 		s.Get("/api"+path, api).OK().Has("role", "user").Has("display_name", "Ann Other")
+	})
+}
+
+func TestACopyOfTheCookiesDoesNotOutliveAPasswordChange(t *testing.T) {
+	Each(t, func(t *testing.T, s *Server) {
+		owner := signIn(s, "admin")
+		thief := &visitor{Server: s, cookies: maps.Clone(owner.cookies)}
+		thief.open("/account").OK()
+		owner.submit("/account/password", "current_password", Password, "new_password", "a quite different password").Expect(303)
+		thief.open("/account").Expect(303)
+		s.Refresh(thief.cookies[site.RefreshCookie]).Expect(401)
+		owner.open("/account").OK()
+		s.Refresh(owner.cookies[site.RefreshCookie]).OK()
 	})
 }

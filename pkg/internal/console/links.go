@@ -44,12 +44,12 @@ func showVerify(v *visit) error {
 		}
 		return v.render("verify", "Confirm your new address", data{"Token": v.token()})
 	}
-	registration, madeHere, err := v.Accounts.PendingRegistration(v.ctx, v.actor.Client, v.token())
+	registration, _, err := v.Accounts.PendingRegistration(v.ctx, v.actor.Client, v.token())
 	if model.Is(err, model.InvalidToken) {
 		v.failure = cmp.Or(v.failure, model.AsError(err))
 		return showResend(v)
 	}
-	return v.show(err, "verify", "Confirm your address", data{"Token": v.token(), "Registration": registration, "AskPassword": !madeHere, "Hint": v.passwordHint()})
+	return v.show(err, "verify", "Confirm your address", data{"Token": v.token(), "Registration": registration, "Hint": v.passwordHint()})
 }
 
 func verifyEmail(v *visit) error {

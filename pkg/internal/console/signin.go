@@ -68,6 +68,21 @@ func (v *visit) enter(issued *session.Issued, err error) error {
 	return v.goOn(issued.Standing)
 }
 
+// shakeOffCopies replaces the session's cookies. Ending the user's other sessions
+// would not stop someone who has copied those of this one.
+func (v *visit) shakeOffCopies() error {
+	page, refresh, err := v.Sessions.Rekey(v.ctx, v.actor.Client, *v.standing)
+	if err != nil {
+		return err
+	}
+	life := site.CookieLife(v.standing.Session, v.Now())
+	v.Site.SetCookie(v.c.Response(), sessionCookie, page, life)
+	if inApp, _ := v.Sessions.SessionOf(v.replaces()); inApp == v.actor.SessionID {
+		v.Site.SetCookie(v.c.Response(), site.RefreshCookie, refresh, life)
+	}
+	return nil
+}
+
 func showLogin(v *visit) error {
 	// Both cookies must be there, or an app would send the browser straight back.
 	if inApp, err := v.Sessions.SessionOf(v.replaces()); err == nil && !v.posting() {

@@ -122,3 +122,12 @@ func TestARoleThatRequiresTOTPAllowsOnlyEnrolling(t *testing.T) {
 		s.Post("/api/auth/totp/disable", JSON{"password": Password, "code": codes[0]}, full.Bearer()).Refused(409, model.Conflict)
 	})
 }
+
+func TestAnUnconfirmedSeedGoesWithThePassword(t *testing.T) {
+	Each(t, func(t *testing.T, s *Server) {
+		ann := s.SignIn("ann", "user").Bearer()
+		planted := s.Authenticator(s.Post("/api/auth/totp/enroll", JSON{"password": Password}, ann).OK().Text("secret"))
+		s.Post("/api/auth/password", JSON{"current_password": Password, "new_password": otherPassword}, ann).OK()
+		s.Post("/api/auth/totp/confirm", JSON{"code": planted.Code(0)}, ann).Refused(409, model.Conflict)
+	})
+}

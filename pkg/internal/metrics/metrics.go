@@ -82,8 +82,12 @@ func outcome(success string, err error) string {
 // RevocationLag notes how late this replica learnt of a revocation.
 func (s *Set) RevocationLag(lag time.Duration) { s.lag.Observe(max(lag, 0).Seconds()) }
 
-// JobFailed counts a failed turn.
-func (s *Set) JobFailed(name string) { s.jobFailures.WithLabelValues(name).Inc() }
+// JobRan counts a turn if it failed. The series starts at zero, so that the first failure shows as a rise.
+func (s *Set) JobRan(name string, err error) {
+	if failures := s.jobFailures.WithLabelValues(name); err != nil {
+		failures.Inc()
+	}
+}
 
 // Gauge adds a value that is read at each scrape.
 func (s *Set) Gauge(name, help string, read func() float64) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/store"
+	"github.com/keyturn-auth/keyturn/pkg/internal/vault"
 )
 
 // pagePrefix starts the cookie of Keyturn's own pages. It has the form of a
@@ -44,6 +45,25 @@ func (s *Service) Visit(ctx context.Context, client model.Client, pageToken stri
 		return tx.SaveActivity(store.SessionChange{Before: &before, After: st.Session})
 	})
 	return st, err
+}
+
+// Rekey gives a visited session new tokens, and makes any copy of its old ones
+// worthless. It returns the page's cookie and the refresh token.
+func (s *Service) Rekey(ctx context.Context, client model.Client, visited Standing) (pageToken, refreshToken string, err error) {
+	p := presentation{credential: visited.credential, client: client, arrived: s.Now()}
+	fresh := credential{sessionID: p.sessionID, secret: vault.Random(secretBytes)}
+	err = s.Store.Tx(ctx, func(tx *store.Tx) error {
+		st, err := s.lockStanding(tx, p)
+		if err != nil {
+			return err
+		}
+		fresh.generation = st.Session.Chain.Generation
+		return tx.SaveSecretHash(st.Session.ID, fresh.secretHash())
+	})
+	if err != nil {
+		return "", "", err
+	}
+	return s.pageTokens.encode(fresh), s.refreshTokens.encode(fresh), nil
 }
 
 // lockStanding reads the whole user, since the pages show more than a token does.

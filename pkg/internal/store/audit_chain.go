@@ -52,6 +52,6 @@ func (r Reader) AuditMark(name string) (*model.AuditMark, error) {
 
 // PutAuditMark sets a mark.
 func (tx *Tx) PutAuditMark(m *model.AuditMark) error {
-	replace := clause.OnConflict{Columns: []clause.Column{{Name: "name"}}, DoUpdates: clause.AssignmentColumns([]string{"seq", "seal", "tag"})}
+	replace := clause.OnConflict{Columns: []clause.Column{{Name: "name"}}, DoUpdates: clause.Assignments(map[string]any{"seq": m.Seq, "seal": m.Seal, "tag": m.Tag})}
 	return translate(tx.db.Clauses(replace).Create(m).Error)
 }

@@ -31,6 +31,7 @@ const (
 	mysqlNoSuchTable   = 1146
 	mysqlLockTimeout   = 1205
 	mysqlDeadlock      = 1213 // also a Galera conflict
+	mysqlGroupConflict = 3101 // MySQL's Group Replication rolled the commit back
 
 	sqliteBusy       = 5
 	sqlitePrimaryKey = 1555
@@ -53,17 +54,17 @@ func translate(err error) error {
 // commit. A lost connection is not such a case: the commit may have happened.
 func retryable(err error) bool {
 	switch mysqlNumber(err) {
-	case mysqlDeadlock, mysqlLockTimeout, mysqlRecordChanged:
+	case mysqlDeadlock, mysqlLockTimeout, mysqlRecordChanged, mysqlGroupConflict:
 		return true
 	}
 	return sqliteCode(err)&0xff == sqliteBusy
 }
 
 // Refused reports whether a MySQL server answered, and turned us away for a
-// reason that waiting will not mend: credentials, rights or the database's name.
+// reason that waiting will not mend: credentials, rights, TLS or the database's name.
 func Refused(err error) bool {
 	switch mysqlNumber(err) {
-	case 1044, 1045, 1049, 1698:
+	case 1044, 1045, 1049, 1698, 1820, 1862, 3118, 3159:
 		return true
 	}
 	return false

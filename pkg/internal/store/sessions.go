@@ -77,3 +77,8 @@ func (tx *Tx) DeleteOldSessions(before time.Time, limit int) (int, error) {
 func (tx *Tx) SaveMethods(s *model.Session) error {
 	return translate(tx.db.Model(s).Select("methods").Updates(s).Error)
 }
+
+// SaveSecretHash replaces what a locked session's tokens must match.
+func (tx *Tx) SaveSecretHash(id string, hash []byte) error {
+	return tx.exec("UPDATE sessions SET secret_hash = ? WHERE id = ?", hash, id)
+}

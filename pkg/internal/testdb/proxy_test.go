@@ -13,7 +13,7 @@ func stalledInsert(t *testing.T, db DB) (*Link, <-chan error) {
 	t.Helper()
 	link := Proxy(t, db)
 	pool := link.DB.Open(t)
-	mustExec(t, pool, "CREATE TABLE notes (body TEXT)")
+	mustExec(t, pool, "CREATE TABLE notes (body VARCHAR(20) PRIMARY KEY)")
 
 	link.Stall()
 	outcome := make(chan error, 1)
