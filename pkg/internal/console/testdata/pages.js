@@ -112,6 +112,7 @@ await run({
     await says(page, "on its way");
     await page.goto(await mailedLink());
     await inspect(page, "verify");
+    await fill(page, "Its password, again or a new one", given.password);
     await press(page, "Confirm");
     await press(page, "Sign out");
 
