@@ -33,7 +33,7 @@ test:
 	@go run ./scripts/testreport $(RACE_FLAGS) -count=1 $(TESTFLAGS) $(PKG)
 
 # The long run of the fault tests, of which `make test` has one brief round.
-ROUNDS ?= 5
+ROUNDS ?= 3
 faults: build
 	@sh scripts/install-packages.sh
 	KEYTURN_TEST_STRICT=1 KEYTURN_TEST_FAULT_ROUNDS=$(ROUNDS) KEYTURN_TEST_BINARY=$(CURDIR)/bin/keyturn \

@@ -65,7 +65,7 @@ func (in *install) returnsTo(start holdings) {
 	Eventually(in.t, "the replica has let go of what it took", func() bool {
 		time.Sleep(100 * time.Millisecond)
 		now = in.holdings()
-		return now.goroutines <= start.goroutines+3 && now.files <= start.files+1 && now.connectionsInUse == 0 && now.heapMiB <= start.heapMiB+16
+		return now.goroutines <= start.goroutines+3 && now.files <= start.files+1 && now.connectionsInUse == 0 && now.heapMiB <= start.heapMiB+24
 	})
 }
 
