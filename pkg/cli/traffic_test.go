@@ -83,7 +83,7 @@ func (tr *traffic) call(c *honestClient, method, path string, body JSON, options
 		}
 		if res, err := tr.http.Do(req); err == nil {
 			text, err := io.ReadAll(res.Body)
-			if res.Body.Close(); err == nil && res.StatusCode != 503 {
+			if _ = res.Body.Close(); err == nil && res.StatusCode != 503 {
 				reply.Status, reply.Body = res.StatusCode, string(text)
 				break
 			}
