@@ -9,11 +9,10 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
 	"github.com/labstack/echo/v4"
 	"github.com/oapi-codegen/runtime"
 	openapi_types "github.com/oapi-codegen/runtime/types"
-
-	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
 )
 
 // Defines values for APIKeyStatus.
