@@ -11,8 +11,12 @@ TESTFLAGS ?=
 RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v $$(go env CC) >/dev/null && echo yes)
 
 # SQLite is C translated to Go: instrumenting its every memory access makes it
-# many times slower and finds nothing of ours. All other code stays instrumented.
-RACE_FLAGS = $(if $(RACE),-race '-gcflags=modernc.org/...=-race=false -d=checkptr=0')
+# many times slower and finds nothing of ours. The same goes for bcrypt's cipher.
+UNWATCHED  = modernc.org/... golang.org/x/crypto/blowfish
+RACE_FLAGS = $(if $(RACE),-race $(foreach p,$(UNWATCHED),'-gcflags=$(p)=-race=false -d=checkptr=0'))
+
+# Through the environment, the linter and the tests that build programs share one build.
+ONE_BUILD = GOFLAGS="$$(go env GOFLAGS) $(RACE_FLAGS)"
 
 # Debian's packages would clash with a Node.js that came from elsewhere.
 NODE_PACKAGES = $(if $(shell command -v node),,nodejs npm)
@@ -30,7 +34,7 @@ test:
 	@sh scripts/install-packages.sh $(NODE_PACKAGES) || echo "Going on without them; tests that need them cannot run."
 	@$(MAKE) -s $(NODE_MODULES) || echo "Going on without node_modules; tests that need it cannot run."
 	@$(if $(RACE),,echo "Running without the race detector, which needs a C compiler.")
-	@go run ./scripts/testreport $(RACE_FLAGS) -count=1 $(TESTFLAGS) $(PKG)
+	@$(ONE_BUILD) go run ./scripts/testreport -count=1 $(TESTFLAGS) $(PKG)
 
 # The long run of the fault tests, of which `make test` has one brief round.
 ROUNDS ?= 3
@@ -52,9 +56,8 @@ bench: build $(if $(filter no,$(BENCH_PEERS)),,bin/hydra tools/bench/better-auth
 
 lint: lint-go lint-js
 
-# The linter compiles every dependency. With the tests' flags it reuses their build.
 lint-go: bin/golangci-lint
-	GOFLAGS="$$(go env GOFLAGS) $(RACE_FLAGS)" bin/golangci-lint run $(PKG)
+	$(ONE_BUILD) bin/golangci-lint run $(PKG)
 
 # As with the tests, a skip is a failure in a strict run.
 lint-js: $(NODE_MODULES)
