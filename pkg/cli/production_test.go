@@ -46,9 +46,7 @@ func TestMetricsCountWhatHappenedAndAreNotPublic(t *testing.T) {
 	in.metrics.Get("/api/auth/me").Expect(404)
 	page := in.Get("/metrics", in.Login("admin").Bearer()).OK().Lacks("chosen-by-a-client")
 	for _, name := range regexp.MustCompile(`keyturn_\w+`).FindAllString(RepoFile(t, "deployments/prometheus/alerts.yaml")+RepoFile(t, "docs/operations.md"), -1) {
-		if name != "keyturn_migrate" {
-			page.Contains("\n" + name)
-		}
+		page.Contains("\n" + name)
 	}
 }
 

@@ -118,14 +118,10 @@ func (s *Service) respondWithVerification(tx *store.Tx, request mail.Message) er
 	return s.Mail.Queue(tx, m, reg.ExpiresAt.Sub(tx.Now()))
 }
 
-// PendingRegistration returns the registration of a link, and whether it was
-// made on the client's network. It does not use the link up.
-func (s *Service) PendingRegistration(ctx context.Context, client model.Client, token string) (*model.Registration, bool, error) {
+// PendingRegistration returns the registration of a link. It does not use the link up.
+func (s *Service) PendingRegistration(ctx context.Context, token string) (*model.Registration, error) {
 	reg, err := s.Store.Read(ctx).RegistrationByToken(link.Hash(token), s.Now())
-	if err != nil {
-		return nil, false, store.Or(err, link.ErrInvalid)
-	}
-	return reg, reg.Network == clientip.NetworkOf(client.IP), nil
+	return reg, store.Or(err, link.ErrInvalid)
 }
 
 // VerifyEmail follows a mailed link. A registration's makes the user and signs
@@ -138,7 +134,7 @@ func (s *Service) VerifyEmail(ctx context.Context, client model.Client, token, p
 	if link.NewEmail.Is(token) {
 		return nil, s.confirmEmail(ctx, client, token)
 	}
-	reg, madeHere, err := s.PendingRegistration(ctx, client, token)
+	reg, err := s.PendingRegistration(ctx, token)
 	if err != nil {
 		return nil, err
 	}
@@ -148,7 +144,7 @@ func (s *Service) VerifyEmail(ctx context.Context, client model.Client, token, p
 		if user.PasswordHash, err = s.hashNew(ctx, user, "password", plain); err != nil {
 			return nil, err
 		}
-	} else if madeHere {
+	} else if reg.Network == clientip.NetworkOf(client.IP) {
 		user.PasswordHash = reg.PasswordHash
 	}
 	return s.Logins.SignIn(ctx, func(tx *store.Tx) (none session.Standing, err error) {

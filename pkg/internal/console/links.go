@@ -44,7 +44,7 @@ func showVerify(v *visit) error {
 		}
 		return v.render("verify", "Confirm your new address", data{"Token": v.token()})
 	}
-	registration, _, err := v.Accounts.PendingRegistration(v.ctx, v.actor.Client, v.token())
+	registration, err := v.Accounts.PendingRegistration(v.ctx, v.token())
 	if model.Is(err, model.InvalidToken) {
 		v.failure = cmp.Or(v.failure, model.AsError(err))
 		return showResend(v)

@@ -48,6 +48,12 @@ func home(v *visit) error { return v.redirect(landing(*v.standing), "") }
 // replaces is the session that a new one in this browser takes over from.
 func (v *visit) replaces() string { return v.cookie(site.RefreshCookie) }
 
+// sharesSessionWithApp reports whether the refresh cookie is of the visitor's own session.
+func (v *visit) sharesSessionWithApp() bool {
+	inApp, _ := v.Sessions.SessionOf(v.replaces())
+	return inApp == v.actor.SessionID
+}
+
 // enter ends every way of signing in. One session gets two cookies: the pages'
 // own, and the refresh cookie from which an app restores it.
 func (v *visit) enter(issued *session.Issued, err error) error {
@@ -77,7 +83,7 @@ func (v *visit) shakeOffCopies() error {
 	}
 	life := site.CookieLife(v.standing.Session, v.Now())
 	v.Site.SetCookie(v.c.Response(), sessionCookie, page, life)
-	if inApp, _ := v.Sessions.SessionOf(v.replaces()); inApp == v.actor.SessionID {
+	if v.sharesSessionWithApp() {
 		v.Site.SetCookie(v.c.Response(), site.RefreshCookie, refresh, life)
 	}
 	return nil
@@ -117,7 +123,7 @@ func logOut(v *visit) error {
 		return err
 	}
 	v.Site.ClearCookie(v.c.Response(), sessionCookie)
-	if inApp, _ := v.Sessions.SessionOf(v.replaces()); inApp == v.actor.SessionID {
+	if v.sharesSessionWithApp() {
 		v.Site.ClearCookie(v.c.Response(), site.RefreshCookie)
 	}
 	return v.redirect("/login", "signed-out")
