@@ -104,7 +104,9 @@ type result struct {
 }
 
 // measure takes the workloads in turn, round after round, so that a slow spell
-// of the machine falls on all alike. A first round warms up, and is dropped.
+// of the machine falls on all alike. A first round is dropped, and so is a
+// lead-in to each run: a server that sat idle has let its connections and its
+// memory go.
 func (s schedule) measure(ctx context.Context, workloads []workload) ([]result, error) {
 	if s.rounds < 1 || s.length <= 0 {
 		return nil, fmt.Errorf("--rounds and --duration must be above zero, not %d and %s", s.rounds, s.length)
@@ -112,7 +114,10 @@ func (s schedule) measure(ctx context.Context, workloads []workload) ([]result, 
 	samples := make([][]sample, len(workloads))
 	for range 1 + s.rounds {
 		for i, w := range workloads {
-			samples[i] = append(samples[i], w.run(ctx, s.length))
+			lead := w.run(ctx, s.length/3)
+			run := w.run(ctx, s.length)
+			run.wrong, run.firstErr = run.wrong+lead.wrong, cmp.Or(lead.firstErr, run.firstErr)
+			samples[i] = append(samples[i], run)
 		}
 	}
 	results := make([]result, len(workloads))
