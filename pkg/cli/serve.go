@@ -56,7 +56,7 @@ func (p *program) runService(ctx context.Context) error {
 		return err
 	}
 	defer a.Close()
-	tuning.SpareThreads(a.Config.HashWorkers())
+	go tuning.SpareThreads(ctx, a.Hasher.Working, a.Metrics.Answered)
 	go tuning.TendHeap(ctx)
 	if scrapes != nil {
 		defer serveMetrics(a, scrapes.(*net.TCPListener)).Close()

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -27,6 +28,8 @@ type Set struct {
 	durations                                *prometheus.HistogramVec
 	reuse                                    prometheus.Counter
 	lag                                      prometheus.Histogram
+
+	answered atomic.Int64
 }
 
 // New returns a Set that also has the metrics of the runtime and the process.
@@ -57,7 +60,11 @@ func (s *Set) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.handler.Serv
 func (s *Set) Request(route string, status int, took time.Duration) {
 	s.requests.WithLabelValues(route, strconv.Itoa(status)).Inc()
 	s.durations.WithLabelValues(route).Observe(took.Seconds())
+	s.answered.Add(1)
 }
+
+// Answered is the number of replies so far, on all routes.
+func (s *Set) Answered() int64 { return s.answered.Load() }
 
 // Login counts a step of a sign-in: "password" or "totp".
 func (s *Set) Login(step string, err error) {

@@ -56,6 +56,9 @@ func NewHasher(p Params, workers, queue int) *Hasher {
 // Waiting returns the number of callers in the queue.
 func (h *Hasher) Waiting() int { return h.pool.waiting() }
 
+// Working returns the number of workers that are hashing.
+func (h *Hasher) Working() int { return int(h.pool.taken.Load()) }
+
 // Hash returns an Argon2id hash of password, as a PHC string.
 func (h *Hasher) Hash(ctx context.Context, password string) (string, error) {
 	if len(password) > MaxBytes {

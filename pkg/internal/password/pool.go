@@ -2,6 +2,7 @@ package password
 
 import (
 	"context"
+	"sync/atomic"
 
 	"golang.org/x/sync/semaphore"
 )
@@ -12,6 +13,7 @@ type pool struct {
 	size  int
 	slots *semaphore.Weighted
 	queue chan struct{} // holds one element for each waiter
+	taken atomic.Int64
 }
 
 func newPool(size, queue int) *pool {
@@ -34,7 +36,11 @@ func (p *pool) acquire(ctx context.Context, n int) (release func(), err error) {
 			return nil, err
 		}
 	}
-	return func() { p.slots.Release(share) }, nil
+	p.taken.Add(share)
+	return func() {
+		p.taken.Add(-share)
+		p.slots.Release(share)
+	}, nil
 }
 
 func (p *pool) wait(ctx context.Context, share int64) error {

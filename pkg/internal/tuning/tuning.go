@@ -13,16 +13,6 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/clock"
 )
 
-// SpareThreads gives the hash workers processors of their own. While hashes hold
-// every one, Go looks at the network only every 10 ms; the kernel is quicker to
-// make room for a request.
-func SpareThreads(hashWorkers int) {
-	if os.Getenv("GOMAXPROCS") == "" {
-		cores := runtime.GOMAXPROCS(0)
-		runtime.GOMAXPROCS(cores + min(hashWorkers, cores))
-	}
-}
-
 const (
 	beat = 250 * time.Millisecond
 
