@@ -57,14 +57,20 @@ func TestALockedSessionHoldsUpNoOther(t *testing.T) {
 	held := crowd(s, 12)
 	locker, err := s.DB.Open(t).Begin()
 	Must(t, err)
+	defer func() { _ = locker.Rollback() }()
 	_, err = locker.Exec("UPDATE sessions SET methods = 'pwd x' WHERE id = ?", held[0].SessionID)
+	Must(t, err)
+	// A locked user or role holds up nobody, not even its own sessions.
+	_, err = locker.Exec("UPDATE users SET display_name = 'x' WHERE username = 'user1'")
+	Must(t, err)
+	_, err = locker.Exec("UPDATE roles SET version = version + 1 WHERE name = 'viewer'")
 	Must(t, err)
 
 	// More of them than there are connections.
 	blocked := make(chan []*Reply)
 	go func() { blocked <- Together(20, func(int) *Reply { return s.Refresh(held[0].Refresh) }) }()
 	Eventually(t, "a refresh waits for the lock", func() bool {
-		return s.Query("SELECT COUNT(*) FROM information_schema.processlist WHERE db = DATABASE() AND info LIKE 'SELECT id%FOR UPDATE'") != "0"
+		return s.Query("SELECT COUNT(*) FROM information_schema.processlist WHERE db = DATABASE() AND info LIKE 'SELECT %FOR UPDATE'") != "0"
 	})
 	others := Together(len(held)-1, func(i int) *Reply { return s.Refresh(held[i+1].Refresh) })
 	Equal(t, "the others' statuses", Statuses(others), map[int]int{http.StatusOK: len(others)})

@@ -3,6 +3,7 @@ package session
 import (
 	"context"
 	"errors"
+	"sync"
 	"time"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/audit"
@@ -15,14 +16,15 @@ import (
 // Most of a refresh's cost is its round trips and the flush of its commit, so
 // the refreshes that wait together share a transaction. That transaction waits
 // for no lock and does only routine work. Any other refresh gets one to itself,
-// which runs the same code on a batch of one.
+// and is judged by the same code.
 
-var batchLimits = gather.Limits{Waiting: 8192, Batch: 128, Lanes: 4, Timeout: 15 * time.Second, Patience: 25 * time.Millisecond}
+var batchLimits = gather.Limits{Waiting: 8192, Batch: 128, Lanes: store.BatchesAtOnce, Timeout: 15 * time.Second, Patience: 25 * time.Millisecond}
 
 // pending is a presentation on its way through a transaction.
 type pending struct {
 	presentation
-	abandoned func() error // the request's Context.Err
+	ctx context.Context // the request's
+	id  string          // the session's
 
 	settled bool
 	outcome outcome
@@ -30,7 +32,7 @@ type pending struct {
 
 // commit returns the presentation's outcome once that is durable.
 func (s *Service) commit(ctx context.Context, p presentation) (outcome, error) {
-	item := &pending{presentation: p, abandoned: ctx.Err}
+	item := &pending{presentation: p, ctx: ctx, id: p.sessionID.String()}
 	err := s.batches.Do(ctx, item)
 	if err == nil && !item.settled {
 		err = s.runAlone(ctx, item)
@@ -49,8 +51,8 @@ func (s *Service) commit(ctx context.Context, p presentation) (outcome, error) {
 
 func (s *Service) runTogether(ctx context.Context, batch []*pending) error {
 	var beforeCommit error
-	err := s.Store.Tx(ctx, func(tx *store.Tx) error {
-		beforeCommit = s.settle(tx, batch, store.SkipLocked)
+	err := s.Store.Batch(ctx, func(tx *store.Tx) error {
+		beforeCommit = s.settleTogether(tx, batch)
 		return beforeCommit
 	})
 	if beforeCommit == nil {
@@ -63,6 +65,44 @@ func (s *Service) runTogether(ctx context.Context, batch []*pending) error {
 	return nil
 }
 
+func (s *Service) settleTogether(tx *store.Tx, batch []*pending) error {
+	ids := make([]string, len(batch))
+	for i, item := range batch {
+		ids[i] = item.id
+	}
+	standings, err := s.freeStandings(tx, ids)
+	if err != nil {
+		return err
+	}
+	var w writes
+	ahead := make([]func() (*Issued, error), 0, len(batch))
+	for _, item := range batch {
+		before, held := standings[item.id]
+		if item.settled = false; !held || item.ctx.Err() != nil {
+			continue
+		}
+		out := s.judge(item.presentation, before)
+		if out.ends != "" {
+			continue
+		}
+		if s.settle(tx, &w, item, before, out); out.refusal == nil {
+			standings[item.id] = out.Standing // for a racer further down
+			ahead = append(ahead, item.outcome.issue)
+		}
+	}
+	go signAhead(ahead)
+	return w.save(tx)
+}
+
+// signAhead works while the batch waits for the database. The tokens stay with
+// their requests, which hand them out only after the commit.
+func signAhead(issues []func() (*Issued, error)) {
+	defer func() { _ = recover() }() // the request's own call panics again, and is logged
+	for _, issue := range issues {
+		_, _ = issue()
+	}
+}
+
 // runAlone has the refreshes of a session take turns, so that however many wait
 // for a locked one, they hold a single connection.
 func (s *Service) runAlone(ctx context.Context, item *pending) error {
@@ -71,46 +111,45 @@ func (s *Service) runAlone(ctx context.Context, item *pending) error {
 		return err
 	}
 	defer turn.Release(1)
-	return s.Store.Tx(ctx, func(tx *store.Tx) error { return s.settle(tx, []*pending{item}, store.WaitForLocks) })
+	return s.Store.Tx(ctx, func(tx *store.Tx) error {
+		before, err := s.awaitStanding(tx, item.id)
+		if item.settled = false; err != nil || ctx.Err() != nil {
+			return err
+		}
+		var w writes
+		out := s.judge(item.presentation, before)
+		if s.settle(tx, &w, item, before, out); out.ends != "" {
+			return s.endFor(tx, out, item.client)
+		}
+		return w.save(tx)
+	})
 }
 
-// settle judges the presentations in their order, and writes the result.
-func (s *Service) settle(tx *store.Tx, batch []*pending, locking store.Locking) error {
-	ids := make([]string, len(batch))
-	for i, item := range batch {
-		ids[i] = item.sessionID.String()
-	}
-	standings, err := s.lockStandings(tx, ids, locking)
-	if err != nil {
+// writes is what the outcomes of a transaction change.
+type writes struct {
+	sessions []store.SessionChange
+	events   []model.AuditLog
+}
+
+func (w writes) save(tx *store.Tx) error {
+	if err := tx.SaveActivity(w.sessions...); err != nil {
 		return err
 	}
-	var changes []store.SessionChange
-	var events []model.AuditLog
-	for i, item := range batch {
-		before := standings[ids[i]]
-		item.settled = false
-		if item.abandoned() != nil || before.Session == nil && locking == store.SkipLocked {
-			continue
-		}
-		out := s.judge(item.presentation, before)
-		switch {
-		case out.ends != "" && locking == store.SkipLocked:
-			continue
-		case out.ends != "":
-			if err := s.endFor(tx, out, item.client); err != nil {
-				return err
-			}
-		case out.refusal == nil && out.verdict != Repeat:
-			standings[ids[i]] = out.Standing // for a racer further down
-			changes = append(changes, store.SessionChange{Before: before.Session, After: out.Session})
-			events = append(events, audit.Rows(tx, model.AsUser(out.User.ID, item.client), s.policy.refreshEvents(out.verdict, out.Session)...)...)
-		}
-		item.settled, item.outcome = true, out
+	return tx.InsertAuditLogs(w.events)
+}
+
+// settle gives the item its outcome, and adds what that changes to w.
+func (s *Service) settle(tx *store.Tx, w *writes, item *pending, before Standing, out outcome) {
+	item.settled, item.outcome = true, out
+	if out.refusal != nil {
+		return
 	}
-	if err := tx.SaveActivity(changes...); err != nil {
-		return err
+	ctx, after := item.ctx, out.Standing
+	item.outcome.issue = sync.OnceValues(func() (*Issued, error) { return s.Issue(ctx, after) })
+	if out.verdict != Repeat {
+		w.sessions = append(w.sessions, store.SessionChange{Before: before.Session, After: out.Session})
+		w.events = append(w.events, audit.Rows(tx, model.AsUser(out.User.ID, item.client), s.policy.refreshEvents(out.verdict, out.Session)...)...)
 	}
-	return tx.InsertAuditLogs(events)
 }
 
 func (s *Service) endFor(tx *store.Tx, out outcome, client model.Client) error {

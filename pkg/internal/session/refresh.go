@@ -40,6 +40,8 @@ type outcome struct {
 	verdict Verdict
 	refusal error
 	ends    model.EndReason // why the session must end, if it must
+
+	issue func() (*Issued, error) // signs once, however often it is called; nil with a refusal
 }
 
 // Refresh trades a refresh token for new tokens, committed before it returns.
@@ -62,7 +64,7 @@ func (s *Service) Refresh(ctx context.Context, client model.Client, refreshToken
 		case out.refusal != nil:
 			return nil, out.refusal
 		case !s.policy.Stalled(s.Now().Sub(out.checkedAt)):
-			return s.Issue(ctx, out.Standing)
+			return out.issue()
 		}
 	}
 	return nil, errStalled
@@ -80,7 +82,7 @@ func (s *Service) judge(p presentation, st Standing) outcome {
 	case verdict == Defer:
 		return outcome{verdict: verdict, refusal: errStalled}
 	case verdict == Reuse:
-		return outcome{st, verdict, errReused, model.EndReuse}
+		return outcome{Standing: st, verdict: verdict, refusal: errReused, ends: model.EndReuse}
 	case !s.policy.bound(st.Session, p.client):
 		return outcome{Standing: st, refusal: errRevoked, ends: model.EndBinding}
 	case verdict == Repeat:

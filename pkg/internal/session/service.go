@@ -84,7 +84,7 @@ type Issued struct {
 	RefreshToken string
 }
 
-// Issue makes the tokens for a Standing whose transaction has committed.
+// Issue makes the tokens for a Standing. Nobody may see them until its transaction has committed.
 func (s *Service) Issue(ctx context.Context, st Standing) (*Issued, error) {
 	claims := access.Claims{
 		Subject:     st.User.ID,

@@ -20,30 +20,36 @@ type Standing struct {
 // MustEnrol reports whether the user's role requires a second factor that they lack.
 func (st Standing) MustEnrol() bool { return st.Grant.RequireTOTP && !st.User.TOTPEnabled }
 
-// lockStandings locks sessions, and then reads the current status and role of
-// their users. The result is by session id, and lacks what it did not find.
-func (s *Service) lockStandings(tx *store.Tx, ids []string, locking store.Locking) (map[string]Standing, error) {
-	sessions, err := tx.LockSessions(ids, locking)
-	if err != nil || len(sessions) == 0 {
-		return nil, err
-	}
-	checkedAt := s.Now()
-	holders, err := tx.Holders(sessions)
+// freeStandings locks those of the sessions that nobody else holds, and reads
+// the current status and role of their users. The result is by session id.
+func (s *Service) freeStandings(tx *store.Tx, ids []string) (map[string]Standing, error) {
+	holdings, err := tx.HoldFree(ids)
 	if err != nil {
 		return nil, err
 	}
-	standings := make(map[string]Standing, len(sessions))
-	for _, session := range sessions {
-		st := Standing{Session: session, checkedAt: checkedAt}
-		if holder, ok := holders[session.UserID]; ok {
-			st.User = &holder.User
-			if st.Grant, err = s.Roles.GrantAt(tx.Reader, holder.Role, holder.RoleVersion); err != nil {
-				return nil, err
-			}
+	checkedAt := s.Now()
+	standings := make(map[string]Standing, len(holdings))
+	for _, h := range holdings {
+		st := Standing{Session: h.Session, User: h.User, checkedAt: checkedAt}
+		if st.Grant, err = s.Roles.GrantAt(tx.Reader, h.User.Role, h.RoleVersion); err != nil {
+			return nil, err
 		}
-		standings[session.ID] = st
+		standings[h.Session.ID] = st
 	}
 	return standings, nil
+}
+
+// awaitStanding waits for a session's lock. The result lacks what was not found.
+func (s *Service) awaitStanding(tx *store.Tx, id string) (st Standing, err error) {
+	if st.Session, err = tx.LockSession(id); err != nil {
+		return Standing{}, store.Or(err, nil)
+	}
+	st.checkedAt = s.Now()
+	if st.User, err = tx.User(st.Session.UserID); err != nil {
+		return st, store.Or(err, nil)
+	}
+	st.Grant, err = s.Roles.Grant(tx.Reader, st.User.Role)
+	return st, err
 }
 
 // standing is for a session that is only looked at.

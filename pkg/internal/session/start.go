@@ -63,7 +63,7 @@ func (s *Service) Start(tx *store.Tx, user *model.User, client model.Client, pro
 	if err := tx.RecordLogin(user.ID); err != nil {
 		return Standing{}, err
 	}
-	return Standing{session, user, grant, c, now}, audit.Record(tx, actor, audit.Event{
+	return Standing{Session: session, User: user, Grant: grant, credential: c, checkedAt: now}, audit.Record(tx, actor, audit.Event{
 		Type:     audit.LoginSucceeded,
 		Resource: audit.User(user.ID),
 		Meta:     model.Values{"session_id": session.ID, "methods": proof.Methods, "remember": proof.Remember},

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/go-sql-driver/mysql"
@@ -25,6 +26,9 @@ var sessionSetup = []string{
 	"SET SESSION wsrep_sync_wait = 1",
 }
 
+// batchSetup saves a round trip: without autocommit, a transaction needs no BEGIN.
+var batchSetup = append(slices.Clone(sessionSetup), "SET SESSION autocommit = 0")
+
 const errUnknownVariable = 1193
 
 func (s *Store) openMySQL(target dburl.Target, maxConns int) (gorm.Dialector, error) {
@@ -42,24 +46,39 @@ func (s *Store) openMySQL(target dburl.Target, maxConns int) (gorm.Dialector, er
 	if err != nil {
 		return nil, err
 	}
-	pool := sql.OpenDB(preparedConnector{connector})
-	pool.SetMaxOpenConns(maxConns)
-	pool.SetMaxIdleConns(maxConns)
-	pool.SetConnMaxIdleTime(30 * time.Second)
-	pool.SetConnMaxLifetime(30 * time.Minute)
-	s.readers, s.writers = pool, pool
+	kept := min(maxConns/4, BatchesAtOnce)
+	if kept < 2 { // a single dead connection would hold up every batch
+		kept = 0
+	}
+	pool := openPool(preparedConnector{connector, sessionSetup}, maxConns-kept)
+	s.readers, s.writers, s.batches = pool, pool, pool
+	if kept > 0 {
+		s.batches = openPool(preparedConnector{connector, batchSetup}, kept)
+	}
 	return gormmysql.New(gormmysql.Config{Conn: pool, SkipInitializeWithVersion: true, DisableWithReturning: true}), nil
 }
 
-// preparedConnector runs sessionSetup on each new connection.
-type preparedConnector struct{ driver.Connector }
+func openPool(connector driver.Connector, size int) *sql.DB {
+	pool := sql.OpenDB(connector)
+	pool.SetMaxOpenConns(size)
+	pool.SetMaxIdleConns(size)
+	pool.SetConnMaxIdleTime(30 * time.Second)
+	pool.SetConnMaxLifetime(30 * time.Minute)
+	return pool
+}
+
+// preparedConnector runs its statements on each new connection.
+type preparedConnector struct {
+	driver.Connector
+	setup []string
+}
 
 func (c preparedConnector) Connect(ctx context.Context) (driver.Conn, error) {
 	conn, err := c.Connector.Connect(ctx)
 	if err != nil {
 		return nil, err
 	}
-	for _, statement := range sessionSetup {
+	for _, statement := range c.setup {
 		_, err := conn.(driver.ExecerContext).ExecContext(ctx, statement, nil)
 		if err != nil && mysqlNumber(err) != errUnknownVariable { // a server without Galera
 			return nil, errors.Join(err, conn.Close())

@@ -34,6 +34,7 @@ func (s *Store) openSQLite(target dburl.Target, maxConns int) (gorm.Dialector, e
 		return nil, err
 	}
 	s.writers.SetMaxOpenConns(1)
+	s.batches = s.writers
 	if err := useWAL(s.writers); err != nil {
 		return nil, errors.Join(err, s.writers.Close())
 	}

@@ -19,6 +19,7 @@ type Store struct {
 	db      *gorm.DB
 	readers *sql.DB
 	writers *sql.DB // on MySQL, the same pool as readers
+	batches *sql.DB // for Batch; the same pool as writers on SQLite, or when connections are few
 	sqlite  bool
 	now     clock.Clock
 
@@ -50,7 +51,9 @@ func Open(target dburl.Target, maxConns int, now clock.Clock) (*Store, error) {
 }
 
 // Close closes every connection.
-func (s *Store) Close() error { return errors.Join(s.readers.Close(), s.writers.Close()) }
+func (s *Store) Close() error {
+	return errors.Join(s.readers.Close(), s.writers.Close(), s.batches.Close())
+}
 
 // Ping reports whether the database answers.
 func (s *Store) Ping(ctx context.Context) error {
@@ -58,7 +61,19 @@ func (s *Store) Ping(ctx context.Context) error {
 }
 
 // Pool describes the connections that write, which on MySQL are all of them.
-func (s *Store) Pool() sql.DBStats { return s.writers.Stats() }
+func (s *Store) Pool() sql.DBStats {
+	total := s.writers.Stats()
+	if s.batches != s.writers {
+		more := s.batches.Stats()
+		total.MaxOpenConnections += more.MaxOpenConnections
+		total.OpenConnections += more.OpenConnections
+		total.InUse += more.InUse
+		total.Idle += more.Idle
+		total.WaitCount += more.WaitCount
+		total.WaitDuration += more.WaitDuration
+	}
+	return total
+}
 
 // Reader reads from the database.
 type Reader struct{ db *gorm.DB }

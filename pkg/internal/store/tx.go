@@ -41,8 +41,21 @@ type committing struct{ error }
 // Tx runs f in a transaction, and commits if f returns nil. When it loses a
 // race it runs f again, so f must have no effect outside the transaction.
 func (s *Store) Tx(ctx context.Context, f func(*Tx) error) error {
+	return s.transact(ctx, s.writers, f)
+}
+
+// BatchesAtOnce is how many connections are kept for Batch, at most.
+const BatchesAtOnce = 4
+
+// Batch is Tx for a short transaction on which many requests wait. It has
+// connections of its own, so it does not queue behind other work.
+func (s *Store) Batch(ctx context.Context, f func(*Tx) error) error {
+	return s.transact(ctx, s.batches, f)
+}
+
+func (s *Store) transact(ctx context.Context, pool *sql.DB, f func(*Tx) error) error {
 	for attempt := 1; ; attempt++ {
-		err := s.attempt(ctx, f)
+		err := s.attempt(ctx, pool, f)
 		if !retryable(err) || attempt == maxAttempts {
 			return err
 		}
@@ -55,8 +68,8 @@ func (s *Store) Tx(ctx context.Context, f func(*Tx) error) error {
 
 // attempt sends BEGIN and COMMIT as statements, since sql.Tx's Commit takes no
 // context and would wait for ever on a stalled connection.
-func (s *Store) attempt(ctx context.Context, f func(*Tx) error) error {
-	conn, err := s.writers.Conn(ctx)
+func (s *Store) attempt(ctx context.Context, pool *sql.DB, f func(*Tx) error) error {
+	conn, err := pool.Conn(ctx)
 	if err != nil {
 		return translate(err)
 	}
@@ -69,11 +82,13 @@ func (s *Store) attempt(ctx context.Context, f func(*Tx) error) error {
 		_ = conn.Close() // returns it to the pool
 	}()
 
-	begin := "BEGIN"
-	if s.sqlite {
-		begin = "BEGIN IMMEDIATE"
+	switch {
+	case s.sqlite:
+		_, err = conn.ExecContext(ctx, "BEGIN IMMEDIATE")
+	case pool == s.writers: // the other has no autocommit
+		_, err = conn.ExecContext(ctx, "BEGIN")
 	}
-	if _, err := conn.ExecContext(ctx, begin); err != nil {
+	if err != nil {
 		return translate(err)
 	}
 	db := s.db.WithContext(ctx)

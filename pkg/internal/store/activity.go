@@ -1,0 +1,82 @@
+package store
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+)
+
+// SessionChange is a locked session, before and after some activity.
+type SessionChange struct{ Before, After *model.Session }
+
+// isOneStep reports whether the chain's current token became its parent, as it nearly always does.
+func (c SessionChange) isOneStep() bool {
+	before, after := c.Before.Chain, c.After.Chain
+	return after.Parent == before.Generation && after.Generation == before.Generation+1
+}
+
+// SaveActivity writes the changes. Those to one session must follow on from each other.
+func (tx *Tx) SaveActivity(changes ...SessionChange) error {
+	merged := make([]SessionChange, 0, len(changes))
+	for _, c := range changes {
+		if i := slices.IndexFunc(merged, func(earlier SessionChange) bool { return earlier.After.ID == c.After.ID }); i >= 0 {
+			merged[i].After = c.After
+		} else {
+			merged = append(merged, c)
+		}
+	}
+	return inStatements(tx, merged, tx.saveActivity)
+}
+
+// saveActivity keeps its statement short, since parsing it is much of the database's work.
+func (tx *Tx) saveActivity(changes []SessionChange) error {
+	u := update{changes: changes, values: make([]any, 0, 4*len(changes)+2)}
+	if slices.ContainsFunc(changes, func(c SessionChange) bool { return !c.isOneStep() }) {
+		set(&u, "parent", func(s *model.Session) int64 { return s.Chain.Parent })
+		set(&u, "generation", func(s *model.Session) int64 { return s.Chain.Generation })
+	} else { // in this order, as MySQL lets an assignment see the earlier ones
+		u.assignments = []string{"parent = generation", "generation = generation + 1"}
+	}
+	set(&u, "replaced", func(s *model.Session) string {
+		encoded, _ := json.Marshal(s.Chain.Replaced) // only numbers
+		return string(encoded)
+	})
+	set(&u, "last_activity", func(s *model.Session) time.Time { return s.LastActivity })
+	set(&u, "expires_at", func(s *model.Session) time.Time { return s.ExpiresAt })
+	if slices.ContainsFunc(changes, func(c SessionChange) bool { return c.After.IPAddress != c.Before.IPAddress }) {
+		set(&u, "ip_address", func(s *model.Session) string { return s.IPAddress })
+	}
+	if slices.ContainsFunc(changes, func(c SessionChange) bool { return c.After.UserAgent != c.Before.UserAgent }) {
+		set(&u, "user_agent", func(s *model.Session) string { return s.UserAgent })
+	}
+	for _, c := range changes {
+		u.values = append(u.values, c.After.ID)
+	}
+	return tx.exec("UPDATE sessions SET "+strings.Join(u.assignments, ", ")+" WHERE id IN "+placeholders(len(changes)), u.values...)
+}
+
+// update is the SET clause of one statement for many sessions.
+type update struct {
+	changes     []SessionChange
+	assignments []string
+	values      []any
+}
+
+// set gives each session its own value of a column. It names only those whose
+// value differs from the first one's.
+func set[T comparable](u *update, column string, of func(*model.Session) T) {
+	usual, others := of(u.changes[0].After), 0
+	for _, c := range u.changes[1:] {
+		if value := of(c.After); value != usual {
+			u.values, others = append(u.values, c.After.ID, value), others+1
+		}
+	}
+	assignment := column + " = ?"
+	if others > 0 {
+		assignment = column + " = CASE id" + strings.Repeat(" WHEN ? THEN ?", others) + " ELSE ? END"
+	}
+	u.assignments, u.values = append(u.assignments, assignment), append(u.values, usual)
+}

@@ -1,0 +1,60 @@
+package store
+
+import (
+	"database/sql"
+	"encoding/json"
+
+	"github.com/keyturn-auth/keyturn/pkg/internal/model"
+)
+
+// Holding is a locked session, with its locked user.
+type Holding struct {
+	Session     *model.Session
+	User        *model.User // without the password's and the second factor's secrets
+	RoleVersion int64       // 0 if the role is missing
+}
+
+// The statement is written out, because here GORM's reflection would cost as
+// much as the signature. The subquery leaves the role unlocked, and the kind of
+// join makes each engine start from the sessions.
+const (
+	selectHoldings = `SELECT s.id, user_id, secret_hash, generation, parent, replaced, methods, remember, ip_address, user_agent,
+		s.created_at, last_activity, expires_at, absolute_expires_at, end_reason,
+		username, email, display_name, role, status, email_verified, totp_enabled, avatar_id, u.version,
+		(SELECT version FROM roles WHERE name = u.role) AS role_version FROM sessions s `
+	ofTheirUsers = " users u ON u.id = s.user_id WHERE s.id IN "
+)
+
+// HoldFree reads all that a refresh needs in one round trip, and waits for
+// nobody. It leaves a session out if that or its user is missing or locked.
+func (tx *Tx) HoldFree(sessionIDs []string) ([]Holding, error) {
+	join, locking := "STRAIGHT_JOIN", " FOR UPDATE SKIP LOCKED"
+	if tx.db.Name() == "sqlite" {
+		join, locking = "CROSS JOIN", "" // the transaction holds the whole database
+	}
+	values := make([]any, len(sessionIDs))
+	for i, id := range sessionIDs {
+		values[i] = id
+	}
+	found := make([]Holding, 0, len(values))
+	err := tx.scanRows(selectHoldings+join+ofTheirUsers+placeholders(len(values))+locking, values, func(row *sql.Rows) error {
+		h, err := scanHolding(row)
+		found = append(found, h)
+		return err
+	})
+	return found, err
+}
+
+func scanHolding(row *sql.Rows) (Holding, error) {
+	s, u := &model.Session{}, &model.User{}
+	var replaced sql.RawBytes
+	var roleVersion sql.NullInt64
+	err := row.Scan(&s.ID, &s.UserID, &s.SecretHash, &s.Chain.Generation, &s.Chain.Parent, &replaced, &s.Methods, &s.Remember,
+		&s.IPAddress, &s.UserAgent, &s.CreatedAt, &s.LastActivity, &s.ExpiresAt, &s.AbsoluteExpiresAt, (*string)(&s.EndReason),
+		&u.Username, &u.Email, &u.DisplayName, &u.Role, (*string)(&u.Status), &u.EmailVerified, &u.TOTPEnabled, &u.AvatarID, &u.Version,
+		&roleVersion)
+	if u.ID = s.UserID; err == nil && len(replaced) > 0 {
+		err = json.Unmarshal(replaced, &s.Chain.Replaced)
+	}
+	return Holding{s, u, roleVersion.Int64}, err
+}
