@@ -32,7 +32,7 @@ func TestRefreshesAtOnceEachGetTheirOwnAnswerAndTheirOwnRow(t *testing.T) {
 			}
 		}
 		s.Refresh(s.Refresh(held[stolen].Refresh).Tokens().Refresh).OK()
-		s.Exec("UPDATE sessions SET replaced = 'not JSON' WHERE id = ?", held[corrupt].SessionID)
+		s.Exec("UPDATE sessions SET replaced = 'garbage' WHERE id = ?", held[corrupt].SessionID)
 		s.Post("/api/auth/logout", JSON{"refresh_token": held[loggedOut].Refresh}).OK()
 		s.Clock.Advance(time.Minute)
 

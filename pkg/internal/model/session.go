@@ -57,26 +57,6 @@ func (s *Session) HasMethod(method string) bool {
 	return slices.Contains(strings.Fields(s.Methods), method)
 }
 
-// Chain is what a session remembers of its refresh tokens, which are numbered
-// from 1. A number is issued once. Parent and Generation differ by more than
-// one exactly when the tokens between them were voided.
-type Chain struct {
-	Generation int64 // the current token
-	Parent     int64 // the token that the current one replaced; 0 at first
-
-	// Replaced lists the tokens that were replaced lately, oldest first. A
-	// voided token is never among them.
-	Replaced []Replacement `gorm:"serializer:json"`
-}
-
-// Replacement records that the tokens From to To, inclusive, were replaced no
-// later than At, in Unix milliseconds.
-type Replacement struct {
-	From int64 `json:"from"`
-	To   int64 `json:"to"`
-	At   int64 `json:"at"`
-}
-
 // SessionView is a session as it is listed.
 type SessionView struct {
 	Session  `gorm:"embedded"`

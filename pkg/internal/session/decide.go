@@ -78,6 +78,7 @@ func (p Rotation) succeed(c model.Chain, parent, current int64, now time.Time) m
 		return next
 	}
 	at, grace := now.UnixMilli(), p.Grace.Milliseconds()
+	next.Replaced = make(model.Replacements, 0, len(c.Replaced)+1)
 	for _, r := range c.Replaced[max(len(c.Replaced)-maxRecords+1, 0):] {
 		if r.At >= at-2*grace && r.From != parent {
 			next.Replaced = append(next.Replaced, r)

@@ -1,7 +1,6 @@
 package session
 
 import (
-	"encoding/json"
 	"math"
 	"reflect"
 	"slices"
@@ -108,8 +107,7 @@ func TestRecordsThatCannotMergeStillFitTheirColumn(t *testing.T) {
 	for range 3 * maxRecords {
 		_, chain = forgiving.Decide(chain, chain.Generation+1, instant(0), instant(0))
 	}
-	text, err := json.Marshal(chain.Replaced)
-	if err != nil || len(chain.Replaced) != maxRecords || len(text) > columnBytes {
-		t.Errorf("%d records in %d bytes, error %v", len(chain.Replaced), len(text), err)
+	if text := chain.Replaced.String(); len(chain.Replaced) != maxRecords || len(text) > columnBytes {
+		t.Errorf("%d records in %d bytes", len(chain.Replaced), len(text))
 	}
 }

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"encoding/json"
 	"slices"
 	"strings"
 	"time"
@@ -40,10 +39,7 @@ func (tx *Tx) saveActivity(changes []SessionChange) error {
 	} else { // in this order, as MySQL lets an assignment see the earlier ones
 		u.assignments = []string{"parent = generation", "generation = generation + 1"}
 	}
-	set(&u, "replaced", func(s *model.Session) string {
-		encoded, _ := json.Marshal(s.Chain.Replaced) // only numbers
-		return string(encoded)
-	})
+	set(&u, "replaced", func(s *model.Session) string { return s.Chain.Replaced.String() })
 	set(&u, "last_activity", func(s *model.Session) time.Time { return s.LastActivity })
 	set(&u, "expires_at", func(s *model.Session) time.Time { return s.ExpiresAt })
 	if slices.ContainsFunc(changes, func(c SessionChange) bool { return c.After.IPAddress != c.Before.IPAddress }) {

@@ -2,7 +2,6 @@ package store
 
 import (
 	"database/sql"
-	"encoding/json"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
@@ -47,14 +46,12 @@ func (tx *Tx) HoldFree(sessionIDs []string) ([]Holding, error) {
 
 func scanHolding(row *sql.Rows) (Holding, error) {
 	s, u := &model.Session{}, &model.User{}
-	var replaced sql.RawBytes
+
 	var roleVersion sql.NullInt64
-	err := row.Scan(&s.ID, &s.UserID, &s.SecretHash, &s.Chain.Generation, &s.Chain.Parent, &replaced, &s.Methods, &s.Remember,
+	err := row.Scan(&s.ID, &s.UserID, &s.SecretHash, &s.Chain.Generation, &s.Chain.Parent, &s.Chain.Replaced, &s.Methods, &s.Remember,
 		&s.IPAddress, &s.UserAgent, &s.CreatedAt, &s.LastActivity, &s.ExpiresAt, &s.AbsoluteExpiresAt, (*string)(&s.EndReason),
 		&u.Username, &u.Email, &u.DisplayName, &u.Role, (*string)(&u.Status), &u.EmailVerified, &u.TOTPEnabled, &u.AvatarID, &u.Version,
 		&roleVersion)
-	if u.ID = s.UserID; err == nil && len(replaced) > 0 {
-		err = json.Unmarshal(replaced, &s.Chain.Replaced)
-	}
+	u.ID = s.UserID
 	return Holding{s, u, roleVersion.Int64}, err
 }
