@@ -35,9 +35,10 @@ type Queue[T any] struct {
 	limits Limits
 	run    func(context.Context, []T) error
 
-	mu      sync.Mutex
-	waiting []*call[T]
-	lanes   int
+	mu         sync.Mutex
+	waiting    []*call[T]
+	lanes      int
+	impatience *time.Timer // runs while calls wait
 }
 
 type call[T any] struct {
@@ -47,7 +48,10 @@ type call[T any] struct {
 
 // New returns a Queue that gives its batches to run, which leaves each result in its item.
 func New[T any](limits Limits, run func(context.Context, []T) error) *Queue[T] {
-	return &Queue[T]{limits: limits, run: run}
+	q := &Queue[T]{limits: limits, run: run}
+	q.impatience = time.AfterFunc(limits.Patience, q.overtake)
+	q.impatience.Stop()
+	return q
 }
 
 // Do returns the error of the run that the item was in. If the context ends
@@ -57,18 +61,12 @@ func (q *Queue[T]) Do(ctx context.Context, item T) error {
 	if !q.join(c) {
 		return ErrFull
 	}
-	impatient := time.NewTimer(q.limits.Patience)
-	defer impatient.Stop()
-	for {
-		select {
-		case err := <-c.done:
-			return err
-		case <-impatient.C:
-			q.overtake(c)
-		case <-ctx.Done():
-			q.leave(c)
-			return ctx.Err()
-		}
+	select {
+	case err := <-c.done:
+		return err
+	case <-ctx.Done():
+		q.leave(c)
+		return ctx.Err()
 	}
 }
 
@@ -80,14 +78,16 @@ func (q *Queue[T]) join(c *call[T]) bool {
 	}
 	if q.waiting = append(q.waiting, c); q.lanes == 0 || len(q.waiting) >= q.limits.Batch {
 		q.openLane()
+	} else if len(q.waiting) == 1 {
+		q.impatience.Reset(q.limits.Patience)
 	}
 	return true
 }
 
-func (q *Queue[T]) overtake(c *call[T]) {
+func (q *Queue[T]) overtake() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if slices.Contains(q.waiting, c) {
+	if len(q.waiting) > 0 {
 		q.openLane()
 	}
 }
@@ -111,7 +111,11 @@ func (q *Queue[T]) openLane() {
 func (q *Queue[T]) take() []*call[T] {
 	n := min(len(q.waiting), q.limits.Batch)
 	batch := slices.Clone(q.waiting[:n])
-	q.waiting = slices.Delete(q.waiting, 0, n)
+	if q.waiting = slices.Delete(q.waiting, 0, n); len(q.waiting) > 0 {
+		q.impatience.Reset(q.limits.Patience)
+	} else {
+		q.impatience.Stop()
+	}
 	return batch
 }
 

@@ -38,6 +38,9 @@ func decodeJSON[T any](c echo.Context, strict bool) (value T, err error) {
 	if !utf8.Valid(body) { // the decoder would mend it, and so make two passwords one
 		return value, model.Invalid("body", "must be UTF-8")
 	}
+	if !strict && json.Unmarshal(body, &value) == nil {
+		return value, nil // the decoder is slower, but better at saying what is wrong
+	}
 	decoder := json.NewDecoder(bytes.NewReader(body))
 	if strict {
 		decoder.DisallowUnknownFields()
@@ -52,7 +55,11 @@ func decodeJSON[T any](c echo.Context, strict bool) (value T, err error) {
 }
 
 func requireMediaType(c echo.Context, want string) error {
-	if got, _, _ := mime.ParseMediaType(c.Request().Header.Get(echo.HeaderContentType)); got != want {
+	got := c.Request().Header.Get(echo.HeaderContentType)
+	if got != want {
+		got, _, _ = mime.ParseMediaType(got)
+	}
+	if got != want {
 		return model.Errorf(model.UnsupportedMediaType, "Send the body with the header Content-Type: %s.", want)
 	}
 	return nil
@@ -104,12 +111,12 @@ func jsonKind(t reflect.Type) string {
 	}
 }
 
+// reply sends the status with the body, so a value that cannot be encoded still gets an error's.
 func reply(c echo.Context, status int, value any) error {
-	body, err := json.Marshal(value)
-	if err != nil {
-		return err
-	}
-	return c.Blob(status, echo.MIMEApplicationJSON, append(body, '\n'))
+	res := c.Response()
+	res.Header().Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	res.Status = status
+	return json.NewEncoder(res).Encode(value)
 }
 
 func replyOK(c echo.Context, value any) error { return reply(c, http.StatusOK, value) }

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"log/slog"
+	"maps"
 	"net/http"
 	"runtime/debug"
 	"time"
@@ -96,14 +97,19 @@ func (a *API) client(r *http.Request) model.Client {
 	return client
 }
 
+// fixedHeaders lends its values to every reply. Nothing may change one in place.
+var fixedHeaders = http.Header{
+	"Cache-Control":           {"no-store"},
+	"Content-Security-Policy": {"default-src 'none'; frame-ancestors 'none'"},
+	"Referrer-Policy":         {"no-referrer"},
+	"X-Content-Type-Options":  {"nosniff"},
+	"X-Frame-Options":         {"DENY"},
+}
+
 func (a *API) standardHeaders(c *call) {
 	h := c.Response().Header()
 	h.Set("X-Request-Id", c.actor.RequestID)
-	h.Set("Cache-Control", "no-store")
-	h.Set("Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'")
-	h.Set("Referrer-Policy", "no-referrer")
-	h.Set("X-Content-Type-Options", "nosniff")
-	h.Set("X-Frame-Options", "DENY")
+	maps.Copy(h, fixedHeaders)
 	if a.Site.Secure() {
 		h.Set("Strict-Transport-Security", "max-age=31536000")
 	}

@@ -25,6 +25,9 @@ func Key(s string) string {
 // Clip makes text from outside fit for storing: valid UTF-8 with no control
 // characters, cut on a character boundary to at most maxBytes.
 func Clip(s string, maxBytes int) string {
+	if len(s) <= maxBytes && utf8.ValidString(s) && !strings.ContainsFunc(s, unicode.IsControl) {
+		return s
+	}
 	var b strings.Builder
 	for _, r := range s {
 		if unicode.IsControl(r) {

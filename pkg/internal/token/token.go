@@ -4,6 +4,8 @@ package token
 import (
 	"context"
 	"crypto/rand"
+	"encoding/base64"
+	"encoding/json"
 	"errors"
 	"time"
 
@@ -84,10 +86,31 @@ func (s *Service) Sign(ctx context.Context, claims access.Claims, checkedAt time
 	if notAfter != nil {
 		claims.ExpiresAt = min(claims.ExpiresAt, notAfter.Unix())
 	}
-	t := jwt.NewWithClaims(jwt.GetSigningMethod(key.Algorithm), &claims)
-	t.Header["kid"], t.Header["typ"] = key.ID, s.options.Type
-	signed, err := t.SignedString(key.Private)
+	signed, err := serialise(key, header{key.Algorithm, key.ID, s.options.Type}, &claims)
 	return Signed{signed, max(claims.ExpiresAt-checkedAt.Unix(), 0)}, err
+}
+
+type header struct {
+	Algorithm string `json:"alg"`
+	KeyID     string `json:"kid"`
+	Type      string `json:"typ"`
+}
+
+// serialise is jwt.Token.SignedString without its map and most of its copies.
+func serialise(key keyring.Key, h header, claims *access.Claims) (string, error) {
+	text := make([]byte, 0, 1024)
+	for _, part := range []any{h, claims} {
+		encoded, err := json.Marshal(part)
+		if err != nil {
+			return "", err
+		}
+		text = append(base64.RawURLEncoding.AppendEncode(text, encoded), '.')
+	}
+	signature, err := jwt.GetSigningMethod(h.Algorithm).Sign(string(text[:len(text)-1]), key.Private)
+	if err != nil {
+		return "", err
+	}
+	return string(base64.RawURLEncoding.AppendEncode(text, signature)), nil
 }
 
 // Check returns a token that is good now, without a query while this replica's

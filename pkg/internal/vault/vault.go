@@ -14,6 +14,8 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"errors"
+	"hash"
+	"sync"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 	"github.com/keyturn-auth/keyturn/pkg/internal/store"
@@ -87,7 +89,10 @@ func wrapperFor(secret string) Box { return newBox(derive([]byte(secret), "root 
 func (v *Vault) Box(purpose string) Box { return newBox(derive(v.root, "seal "+purpose)) }
 
 // MAC returns the authenticator for a purpose.
-func (v *Vault) MAC(purpose string) MAC { return MAC{derive(v.root, "mac "+purpose)} }
+func (v *Vault) MAC(purpose string) MAC {
+	key := derive(v.root, "mac "+purpose)
+	return MAC{&sync.Pool{New: func() any { return hmac.New(sha256.New, key) }}}
+}
 
 // Box seals with AES-256-GCM under random nonces.
 type Box struct{ aead cipher.AEAD }
@@ -111,11 +116,13 @@ func (b Box) Open(sealed []byte, owner string) ([]byte, error) {
 }
 
 // MAC authenticates with HMAC-SHA-256.
-type MAC struct{ key []byte }
+type MAC struct{ keyed *sync.Pool } // keying a hash costs more than using it
 
 // Sum returns the 32-byte tag of a message.
 func (m MAC) Sum(message []byte) []byte {
-	h := hmac.New(sha256.New, m.key)
+	h := m.keyed.Get().(hash.Hash)
+	defer m.keyed.Put(h)
+	h.Reset()
 	h.Write(message)
 	return h.Sum(nil)
 }
