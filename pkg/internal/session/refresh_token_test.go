@@ -18,8 +18,8 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/vault"
 )
 
-// The MAC's key is empty, so that every fuzzing process makes the same tokens.
-var sampleCodec = codec{prefix: RefreshPrefix}
+// The MAC's key is fixed, so that every fuzzing process makes the same tokens.
+var sampleCodec = codec{RefreshPrefix, new(vault.Vault).MAC("sample")}
 
 func sampleCredential(generation int64) credential {
 	return credential{uuid.MustParse("01900000-0000-7000-8000-000000000001"), generation, bytes.Repeat([]byte{7}, secretBytes)}

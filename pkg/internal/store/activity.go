@@ -30,8 +30,11 @@ func (tx *Tx) SaveActivity(changes ...SessionChange) error {
 	return inStatements(tx, merged, tx.saveActivity)
 }
 
-// saveActivity keeps its statement short, since parsing it is much of the database's work.
+// saveActivity leaves out what it can, since the database's work grows with the values.
 func (tx *Tx) saveActivity(changes []SessionChange) error {
+	if tx.db.Name() != "sqlite" {
+		changes = padded(changes)
+	}
 	u := update{changes: changes, values: make([]any, 0, 4*len(changes)+2)}
 	if slices.ContainsFunc(changes, func(c SessionChange) bool { return !c.isOneStep() }) {
 		set(&u, "parent", func(s *model.Session) int64 { return s.Chain.Parent })
@@ -61,18 +64,15 @@ type update struct {
 	values      []any
 }
 
-// set gives each session its own value of a column. It names only those whose
-// value differs from the first one's.
+// set gives each session its own value of a column.
 func set[T comparable](u *update, column string, of func(*model.Session) T) {
-	usual, others := of(u.changes[0].After), 0
-	for _, c := range u.changes[1:] {
-		if value := of(c.After); value != usual {
-			u.values, others = append(u.values, c.After.ID, value), others+1
-		}
+	first := of(u.changes[0].After)
+	if !slices.ContainsFunc(u.changes[1:], func(c SessionChange) bool { return of(c.After) != first }) {
+		u.assignments, u.values = append(u.assignments, column+" = ?"), append(u.values, first)
+		return
 	}
-	assignment := column + " = ?"
-	if others > 0 {
-		assignment = column + " = CASE id" + strings.Repeat(" WHEN ? THEN ?", others) + " ELSE ? END"
+	u.assignments = append(u.assignments, column+" = CASE id"+strings.Repeat(" WHEN ? THEN ?", len(u.changes))+" END")
+	for _, c := range u.changes {
+		u.values = append(u.values, c.After.ID, of(c.After))
 	}
-	u.assignments, u.values = append(u.assignments, assignment), append(u.values, usual)
 }

@@ -33,6 +33,9 @@ const (
 	mysqlDeadlock      = 1213 // also a Galera conflict
 	mysqlGroupConflict = 3101 // MySQL's Group Replication rolled the commit back
 
+	mysqlUnknownStatement = 1243
+	mysqlMustPrepareAgain = 1615
+
 	sqliteBusy       = 5
 	sqlitePrimaryKey = 1555
 	sqliteUnique     = 2067

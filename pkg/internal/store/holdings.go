@@ -30,6 +30,8 @@ func (tx *Tx) HoldFree(sessionIDs []string) ([]Holding, error) {
 	join, locking := "STRAIGHT_JOIN", " FOR UPDATE SKIP LOCKED"
 	if tx.db.Name() == "sqlite" {
 		join, locking = "CROSS JOIN", "" // the transaction holds the whole database
+	} else {
+		sessionIDs = padded(sessionIDs)
 	}
 	values := make([]any, len(sessionIDs))
 	for i, id := range sessionIDs {

@@ -50,10 +50,10 @@ func (s *Store) openMySQL(target dburl.Target, maxConns int) (gorm.Dialector, er
 	if kept < 2 { // a single dead connection would hold up every batch
 		kept = 0
 	}
-	pool := openPool(preparedConnector{connector, sessionSetup}, maxConns-kept)
+	pool := openPool(setupConnector{connector, sessionSetup}, maxConns-kept)
 	s.readers, s.writers, s.batches = pool, pool, pool
 	if kept > 0 {
-		s.batches = openPool(preparedConnector{connector, batchSetup}, kept)
+		s.batches = openPool(preparingConnector{setupConnector{connector, batchSetup}}, kept)
 	}
 	return gormmysql.New(gormmysql.Config{Conn: pool, SkipInitializeWithVersion: true, DisableWithReturning: true}), nil
 }
@@ -67,13 +67,13 @@ func openPool(connector driver.Connector, size int) *sql.DB {
 	return pool
 }
 
-// preparedConnector runs its statements on each new connection.
-type preparedConnector struct {
+// setupConnector runs its statements on each new connection.
+type setupConnector struct {
 	driver.Connector
 	setup []string
 }
 
-func (c preparedConnector) Connect(ctx context.Context) (driver.Conn, error) {
+func (c setupConnector) Connect(ctx context.Context) (driver.Conn, error) {
 	conn, err := c.Connector.Connect(ctx)
 	if err != nil {
 		return nil, err

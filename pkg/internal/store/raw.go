@@ -7,9 +7,10 @@ import (
 )
 
 // exec runs a statement as it is written, for the few with so many values that
-// building them through GORM would cost more than running them.
+// building them through GORM would cost more than running them. Like scanRows,
+// it prepares the statement if the connection is one for batches.
 func (tx *Tx) exec(statement string, values ...any) error {
-	_, err := tx.db.Statement.ConnPool.ExecContext(tx.db.Statement.Context, statement, values...)
+	_, err := tx.db.Statement.ConnPool.ExecContext(recurs(tx.db.Statement.Context), statement, values...)
 	return translate(err)
 }
 
@@ -34,7 +35,7 @@ func inStatements[T any](tx *Tx, rows []T, write func([]T) error) error {
 
 // scanRows runs a query as it is written, and calls scan for each row.
 func (r Reader) scanRows(query string, values []any, scan func(*sql.Rows) error) error {
-	rows, err := r.db.Statement.ConnPool.QueryContext(r.db.Statement.Context, query, values...)
+	rows, err := r.db.Statement.ConnPool.QueryContext(recurs(r.db.Statement.Context), query, values...)
 	if err != nil {
 		return translate(err)
 	}

@@ -1,0 +1,104 @@
+package store
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"math/bits"
+	"slices"
+)
+
+// MySQL spends much of a batch's time parsing it. So a connection for batches
+// prepares the statements that recur, and keeps them for as long as it lives.
+
+// maxPrepared, for each connection, stays far below the server's own limit,
+// which all its clients share. Further statements are sent as text.
+const maxPrepared = 48
+
+type recursKey struct{}
+
+// recurs marks the statement that is run under the context as worth preparing.
+func recurs(ctx context.Context) context.Context { return context.WithValue(ctx, recursKey{}, true) }
+
+// padded repeats the last item until the length is one of 1, 2, 3, 4, 6, 8, 12,
+// 16, 24…, so that batches of every size share a few statements.
+func padded[T any](items []T) []T {
+	step := max(1<<bits.Len(uint(len(items)-1))/4, 1) //nolint:gosec // never empty
+	for items = slices.Clip(items); len(items)%step != 0; {
+		items = append(items, items[len(items)-1])
+	}
+	return items
+}
+
+// mysqlConn is what database/sql looks for in the driver's connections.
+type mysqlConn interface {
+	driver.Conn
+	driver.ConnPrepareContext
+	driver.ExecerContext
+	driver.QueryerContext
+	driver.NamedValueChecker
+	driver.SessionResetter
+	driver.Validator
+}
+
+type mysqlStmt interface {
+	driver.Stmt
+	driver.StmtExecContext
+	driver.StmtQueryContext
+}
+
+// preparingConnector makes preparingConns.
+type preparingConnector struct{ driver.Connector }
+
+func (c preparingConnector) Connect(ctx context.Context) (driver.Conn, error) {
+	conn, err := c.Connector.Connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return &preparingConn{conn.(mysqlConn), map[string]mysqlStmt{}}, nil
+}
+
+// preparingConn needs no lock: database/sql lends a connection to one caller at a time.
+type preparingConn struct {
+	mysqlConn
+	prepared map[string]mysqlStmt // nil for one that is to go as text
+}
+
+// statement returns nil when the query is to go as text.
+func (c *preparingConn) statement(ctx context.Context, query string) mysqlStmt {
+	if ctx.Value(recursKey{}) == nil {
+		return nil
+	}
+	if _, tried := c.prepared[query]; !tried && len(c.prepared) < maxPrepared {
+		statement, _ := c.PrepareContext(ctx, query) // if the fault is not the preparing, the text will meet it too
+		c.prepared[query], _ = statement.(mysqlStmt)
+	}
+	return c.prepared[query]
+}
+
+// note gives up a statement that the server, or a proxy before it, has lost.
+func (c *preparingConn) note(query string, err error) error {
+	if n := mysqlNumber(err); n != mysqlUnknownStatement && n != mysqlMustPrepareAgain {
+		return err
+	}
+	defer func() { c.prepared[query] = nil }()
+	return errors.Join(err, c.prepared[query].Close())
+}
+
+func (c *preparingConn) QueryContext(ctx context.Context, query string, values []driver.NamedValue) (driver.Rows, error) {
+	statement := c.statement(ctx, query)
+	if statement == nil {
+		return c.mysqlConn.QueryContext(ctx, query, values)
+	}
+	rows, err := statement.QueryContext(ctx, values)
+	return rows, c.note(query, err)
+}
+
+func (c *preparingConn) ExecContext(ctx context.Context, query string, values []driver.NamedValue) (driver.Result, error) {
+	statement := c.statement(ctx, query)
+	if statement == nil {
+		return c.mysqlConn.ExecContext(ctx, query, values)
+	}
+	result, err := statement.ExecContext(ctx, values)
+	return result, c.note(query, err)
+}
