@@ -90,12 +90,15 @@ func (s *Service) settleTogether(tx *store.Tx, batch []*pending) error {
 			ahead = append(ahead, item.outcome.issue)
 		}
 	}
+	if err := w.save(tx); err != nil {
+		return err
+	}
 	go signAhead(ahead)
-	return w.save(tx)
+	return nil
 }
 
-// signAhead works while the batch waits for the database. The tokens stay with
-// their requests, which hand them out only after the commit.
+// signAhead works while the commit is flushed. The tokens stay with their
+// requests, which hand them out only if it succeeds.
 func signAhead(issues []func() (*Issued, error)) {
 	defer func() { _ = recover() }() // the request's own call panics again, and is logged
 	for _, issue := range issues {
