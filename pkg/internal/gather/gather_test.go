@@ -96,3 +96,21 @@ func TestAPanicFailsItsBatchOnly(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestPatienceRunsFromTheOldestCallThatWaits(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(limits)
+		r.send(t.Context(), 1, 2)
+		time.Sleep(limits.Patience / 2)
+		r.results <- nil // 2 stops waiting, and its time counts for nobody else
+		r.expect(t, "[[1] [2]]")
+
+		r.send(t.Context(), 3)
+		time.Sleep(limits.Patience - 1)
+		r.send(t.Context(), 4)
+		r.expect(t, "[]")
+		time.Sleep(1)
+		r.expect(t, "[[3 4]]")
+		close(r.results)
+	})
+}

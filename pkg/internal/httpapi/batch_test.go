@@ -78,3 +78,19 @@ func TestALockedSessionHoldsUpNoOther(t *testing.T) {
 	Must(t, locker.Rollback())
 	Equal(t, "the locked session's statuses", Statuses(<-blocked), map[int]int{http.StatusOK: 20})
 }
+
+// The tokens are signed while the commit is under way.
+func TestNoTokenLeavesBeforeItsCommitIsConfirmed(t *testing.T) {
+	t.Parallel()
+	link := testdb.Proxy(t, testdb.MySQL(t))
+	s := New(t, link.DB)
+	held := crowd(s, 6)
+	link.Watch(func(statement string) bool { return statement == "COMMIT" })
+	for _, reply := range Together(len(held), func(i int) *Reply { return s.Refresh(held[i].Refresh) }) {
+		reply.Refused(http.StatusServiceUnavailable, model.ServiceUnavailable)
+	}
+	link.Watch(nil)
+	for _, tokens := range held {
+		s.Refresh(s.Refresh(tokens.Refresh).Tokens().Refresh).OK()
+	}
+}

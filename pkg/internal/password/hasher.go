@@ -42,10 +42,6 @@ type Hasher struct {
 // NewHasher returns a Hasher that runs at most workers hashes at once (0 means
 // GOMAXPROCS) and lets queue more callers wait. If p fails Validate, so does
 // every call: a hash that could not be read back must never be written.
-//
-// While hashes occupy every processor, the Go runtime polls the network only
-// about every 10 ms. Keep workers below GOMAXPROCS if other requests must stay
-// quick during a burst.
 func NewHasher(p Params, workers, queue int) *Hasher {
 	if workers <= 0 {
 		workers = runtime.GOMAXPROCS(0)

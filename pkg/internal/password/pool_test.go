@@ -58,6 +58,7 @@ func TestABurstFillsTheQueueAndTheRestAreRefused(t *testing.T) {
 		s := newStalled(2, 128)
 		s.send(t.Context(), 500, "")
 		count(t, "running", s.started.Load(), 2)
+		count(t, "working", s.Working(), 2)
 		count(t, "waiting", s.Waiting(), 128)
 		count(t, "refused", s.busy.Load(), 370)
 		if _, err := s.Hash(t.Context(), "secret"); !errors.Is(err, ErrBusy) {
@@ -67,6 +68,7 @@ func TestABurstFillsTheQueueAndTheRestAreRefused(t *testing.T) {
 		close(s.finish)
 		synctest.Wait()
 		count(t, "answered", s.answered.Load(), 130)
+		count(t, "left working", s.Working(), 0)
 		count(t, "left waiting", s.Waiting(), 0)
 	})
 }

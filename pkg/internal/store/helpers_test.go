@@ -25,9 +25,14 @@ func check(t *testing.T, err error) {
 
 func openEmpty(t *testing.T, db testdb.DB) *Store {
 	t.Helper()
+	return openWith(t, db, 8) // the fewest that keep some for batches
+}
+
+func openWith(t *testing.T, db testdb.DB, connections int) *Store {
+	t.Helper()
 	target, err := dburl.Parse(db.URL)
 	check(t, err)
-	s, err := Open(target, 4, clock.NewManual(testNow).Now)
+	s, err := Open(target, connections, clock.NewManual(testNow).Now)
 	check(t, err)
 	t.Cleanup(func() { _ = s.Close() })
 	return s
