@@ -65,15 +65,22 @@ type preparingConn struct {
 }
 
 // statement returns nil when the query is to go as text.
-func (c *preparingConn) statement(ctx context.Context, query string) mysqlStmt {
+//
+// A failure to prepare fails the transaction, even if text would do: Galera
+// reports a rollback once, in reply to whichever command comes next, and going
+// on after that would write without the locks.
+func (c *preparingConn) statement(ctx context.Context, query string) (mysqlStmt, error) {
 	if ctx.Value(recursKey{}) == nil {
-		return nil
+		return nil, nil
 	}
-	if _, tried := c.prepared[query]; !tried && len(c.prepared) < maxPrepared {
-		statement, _ := c.PrepareContext(ctx, query) // if the fault is not the preparing, the text will meet it too
+	if known, tried := c.prepared[query]; tried || len(c.prepared) >= maxPrepared {
+		return known, nil
+	}
+	statement, err := c.PrepareContext(ctx, query)
+	if !retryable(err) {
 		c.prepared[query], _ = statement.(mysqlStmt)
 	}
-	return c.prepared[query]
+	return c.prepared[query], err
 }
 
 // note gives up a statement that the server, or a proxy before it, has lost.
@@ -86,7 +93,10 @@ func (c *preparingConn) note(query string, err error) error {
 }
 
 func (c *preparingConn) QueryContext(ctx context.Context, query string, values []driver.NamedValue) (driver.Rows, error) {
-	statement := c.statement(ctx, query)
+	statement, err := c.statement(ctx, query)
+	if err != nil {
+		return nil, err
+	}
 	if statement == nil {
 		return c.mysqlConn.QueryContext(ctx, query, values)
 	}
@@ -95,7 +105,10 @@ func (c *preparingConn) QueryContext(ctx context.Context, query string, values [
 }
 
 func (c *preparingConn) ExecContext(ctx context.Context, query string, values []driver.NamedValue) (driver.Result, error) {
-	statement := c.statement(ctx, query)
+	statement, err := c.statement(ctx, query)
+	if err != nil {
+		return nil, err
+	}
 	if statement == nil {
 		return c.mysqlConn.ExecContext(ctx, query, values)
 	}
