@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"reflect"
+	"regexp"
 	"slices"
 	"testing"
 	"time"
@@ -82,6 +83,47 @@ func TestABatchIsATransaction(t *testing.T) {
 		check(t, s.Tx(t.Context(), func(tx *Tx) error { return step(tx, ids) }))
 		mustStep(t, s, ids)
 		expectGeneration(t, s, ids[0], 3)
+	})
+}
+
+func TestABatchLocksItsSessionsAndNothingElse(t *testing.T) {
+	db := testdb.MySQL(t)
+	s, other := openMigrated(t, db), db.Open(t)
+	ids := addSessions(t, s, 3)
+	for range 2 { // a prepared statement's later runs are planned apart from its first
+		check(t, s.Batch(t.Context(), func(tx *Tx) error {
+			held, err := tx.HoldFree(ids[:2])
+			check(t, err)
+			if len(held) != 2 || held[0].User.Username != "ann" || held[0].RoleVersion == 0 {
+				t.Errorf("holding %+v", held)
+			}
+			return s.Tx(t.Context(), func(rival *Tx) error {
+				execAll(t, other, "SELECT * FROM users FOR UPDATE NOWAIT", "SELECT * FROM roles FOR UPDATE NOWAIT")
+				free, err := rival.HoldFree(ids)
+				if len(free) != 1 || free[0].Session.ID != ids[2] {
+					t.Errorf("a rival holds %+v", free)
+				}
+				return err
+			})
+		}))
+	}
+}
+
+func TestHoldingsAreFoundByTheirKeys(t *testing.T) {
+	eachStore(t, func(t *testing.T, s *Store) {
+		ids := addSessions(t, s, 50)
+		for _, id := range ids {
+			check(t, addUser(t, s, newUser(id)))
+		}
+		explain, join, whole := "EXPLAIN ", "STRAIGHT_JOIN", regexp.MustCompile(`DERIVED|:ALL|:index`)
+		if s.sqlite {
+			explain, join, whole = "EXPLAIN QUERY PLAN ", "CROSS JOIN", regexp.MustCompile(`SCAN|MATERIALIZE|AUTOMATIC`)
+		}
+		var plan []map[string]any
+		check(t, s.db.Raw(explain+selectHoldings+join+ofTheirUsers+placeholders(2), ids[0], ids[1]).Scan(&plan).Error)
+		if text := fmt.Sprint(plan); len(plan) != 3 || whole.MatchString(text) {
+			t.Errorf("the plan is %s", text)
+		}
 	})
 }
 
@@ -185,6 +227,12 @@ func TestPreparedStatementsAreReusedBoundedAndOptional(t *testing.T) {
 	expect("Com_stmt_execute", 4)
 
 	execAll(t, server, "SET GLOBAL max_prepared_stmt_count = 0")
+	if err := s.Batch(t.Context(), func(tx *Tx) error { _, err := tx.HoldFree(ids[:1]); return err }); err == nil {
+		t.Error("the refusal to prepare was swallowed")
+	}
+	if err := s.Batch(t.Context(), func(tx *Tx) error { return step(tx, ids[:1]) }); err == nil {
+		t.Error("the refusal to prepare the write was swallowed")
+	}
 	mustStep(t, s, ids[:1])
 	expect("Com_stmt_execute", 4)
 	execAll(t, server, "SET GLOBAL max_prepared_stmt_count = 1000")
@@ -234,4 +282,27 @@ func TestALostStatementFailsOnceAndThenGoesAsText(t *testing.T) {
 	}
 	mustStep(t, s, ids)
 	expectGeneration(t, s, ids[0], 3)
+}
+
+// Galera reports the lost locks in reply to the next command, which here prepares the write.
+func TestABatchThatLosesItsLocksToAnotherNodeStartsAgain(t *testing.T) {
+	t.Parallel()
+	_, dbs := testdb.Galera(t)
+	here, there := openMigrated(t, dbs[0]), openEmpty(t, dbs[1])
+	ids := addSessions(t, here, 1)
+	var seen []int64
+	check(t, here.Batch(t.Context(), func(tx *Tx) error {
+		held, err := tx.HoldFree(ids)
+		check(t, err)
+		before := held[0].Session
+		if seen = append(seen, before.Chain.Generation); len(seen) == 1 {
+			mustStep(t, there, ids)
+			expectGeneration(t, here, ids[0], 2)
+		}
+		return tx.SaveActivity(SessionChange{before, stepped(before)})
+	}))
+	if !slices.Equal(seen, []int64{1, 2}) {
+		t.Errorf("the attempts saw the generations %v", seen)
+	}
+	expectGeneration(t, there, ids[0], 3)
 }

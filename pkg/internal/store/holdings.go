@@ -6,7 +6,7 @@ import (
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
 
-// Holding is a locked session, with its locked user.
+// Holding is a locked session, with its user.
 type Holding struct {
 	Session     *model.Session
 	User        *model.User // without the password's and the second factor's secrets
@@ -14,18 +14,20 @@ type Holding struct {
 }
 
 // The statement is written out, because here GORM's reflection would cost as
-// much as the signature. The subquery leaves the role unlocked, and the kind of
-// join makes each engine start from the sessions.
+// much as the signature. FOR UPDATE does not reach into the subquery, so users
+// and roles stay unlocked. The kind of join makes each engine start from the sessions.
 const (
 	selectHoldings = `SELECT s.id, user_id, secret_hash, generation, parent, replaced, methods, remember, ip_address, user_agent,
 		s.created_at, last_activity, expires_at, absolute_expires_at, end_reason,
-		username, email, display_name, role, status, email_verified, totp_enabled, avatar_id, u.version,
-		(SELECT version FROM roles WHERE name = u.role) AS role_version FROM sessions s `
-	ofTheirUsers = " users u ON u.id = s.user_id WHERE s.id IN "
+		username, email, display_name, role, status, email_verified, totp_enabled, avatar_id, version, role_version
+		FROM sessions s `
+	ofTheirUsers = ` (SELECT users.id, username, email, users.display_name, role, status, email_verified, totp_enabled, avatar_id,
+		users.version, roles.version AS role_version FROM users LEFT JOIN roles ON roles.name = users.role) u
+		ON u.id = s.user_id WHERE s.id IN `
 )
 
 // HoldFree reads all that a refresh needs in one round trip, and waits for
-// nobody. It leaves a session out if that or its user is missing or locked.
+// nobody. It leaves a session out if it is locked, or it or its user is missing.
 func (tx *Tx) HoldFree(sessionIDs []string) ([]Holding, error) {
 	join, locking := "STRAIGHT_JOIN", " FOR UPDATE SKIP LOCKED"
 	if tx.db.Name() == "sqlite" {

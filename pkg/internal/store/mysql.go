@@ -22,6 +22,8 @@ var sessionSetup = []string{
 	// wait_timeout also bounds how long a replica that vanished in the middle
 	// of a transaction keeps its locks.
 	"SET SESSION autocommit = 1, sql_mode = 'STRICT_ALL_TABLES', wait_timeout = 60, innodb_lock_wait_timeout = 5",
+	// Without this, HoldFree would copy the table of users.
+	"SET SESSION optimizer_switch = 'derived_merge=on'",
 	// On Galera, read what any node has committed.
 	"SET SESSION wsrep_sync_wait = 1",
 }
