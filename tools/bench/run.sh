@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
-# The benchmark. Arguments choose among: rates growth lag memory verify.
+# The benchmark. Arguments choose among its parts.
 # BENCH_FLAGS goes to the driver's timed runs, and BENCH_PEERS=no leaves the peers out.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 # shellcheck source=tools/bench/servers.sh
 source tools/bench/servers.sh
 
+parts=(rates shares growth lag memory verify)
 read -ra flags <<<"${BENCH_FLAGS:-}"
 port() { echo $((first_port + $1)); }
 url() { echo "http://127.0.0.1:$(port "$1")"; }
@@ -24,6 +25,29 @@ rates() {
 	fi
 	bin/keyturn-bench rates --keyturn "$(url 1)" --ceilings "$(url 5)" "${peers[@]}" --chart bin/performance.svg \
 		--variant "audit.refreshes=$(url 2)" --variant "RS256=$(url 3)" --variant "SQLite=$(url 4)" "${flags[@]}"
+}
+
+# ticks PID... prints the processor time of each process, the idle time, and all time.
+ticks() {
+	local pid
+	for pid; do awk '{ printf "%d ", $14 + $15 }' "/proc/$pid/stat"; done
+	awk '$1 == "cpu" { print $5 + $6, $2 + $3 + $4 + $5 + $6 + $7 + $8 + $9 }' /proc/stat
+}
+
+# Who has the cores, over 15 s in the middle of a job of 40 s.
+shares() {
+	start_keyturn "$(port 1)" "$(database shares)"
+	local job before after
+	for job in refresh login; do
+		bin/keyturn-bench rates --keyturn "$(url 1)" --job "$job" --rounds 1 --duration 15s >/dev/null &
+		sleep 20
+		before=$(ticks "${pids[1]}" "${pids[0]}" $!)
+		sleep 15
+		after=$(ticks "${pids[1]}" "${pids[0]}" $!)
+		wait $!
+		echo "$before $after" | awk -v job="$job" 'function share(i) { return 100 * ($(i + 5) - $i) / ($10 - $5) }
+			{ printf "%s: Keyturn %.0f%%, MariaDB %.0f%%, the driver %.0f%%, idle %.0f%%\n", job, share(1), share(2), share(3), share(4) }'
+	done
 }
 
 growth() {
@@ -63,14 +87,15 @@ memory() {
 
 verify() { go test ./pkg/verify -run '^$' -bench . -count 5 | grep '^Benchmark'; }
 
-(($#)) || set -- rates growth lag memory verify
+(($#)) || set -- "${parts[@]}"
 echo "$(nproc) cores of$(sed -n 's/^model name[^:]*://p' /proc/cpuinfo | head -1), $(go env GOVERSION)"
 start_mariadb
 for part; do
-	case $part in
-	rates | growth | lag | memory | verify) printf '\n## %s\n\n' "$part" ;;
-	*) echo "There is no part $part. Choose among: rates growth lag memory verify." >&2 && exit 1 ;;
-	esac
+	if [[ " ${parts[*]} " != *" $part "* ]]; then
+		echo "There is no part $part. Choose among: ${parts[*]}." >&2
+		exit 1
+	fi
+	printf '\n## %s\n\n' "$part"
 	"$part"
 	stop_from 1
 done
