@@ -106,10 +106,10 @@ func TestPatienceRunsFromTheOldestCallThatWaits(t *testing.T) {
 		r.expect(t, "[[1] [2]]")
 
 		r.send(t.Context(), 3)
-		time.Sleep(limits.Patience - 1)
+		time.Sleep(limits.Patience - time.Millisecond)
 		r.send(t.Context(), 4)
 		r.expect(t, "[]")
-		time.Sleep(1)
+		time.Sleep(time.Millisecond)
 		r.expect(t, "[[3 4]]")
 		close(r.results)
 	})

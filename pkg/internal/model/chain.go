@@ -1,7 +1,6 @@
 package model
 
 import (
-	"database/sql/driver"
 	"errors"
 	"fmt"
 	"strconv"
@@ -17,7 +16,7 @@ type Chain struct {
 
 	// Replaced lists the tokens that were replaced lately, oldest first. A
 	// voided token is never among them.
-	Replaced Replacements `gorm:"type:text"`
+	Replaced Replacements `gorm:"serializer:replacements"`
 }
 
 // Replacement records that the tokens From to To, inclusive, were replaced no
@@ -42,10 +41,7 @@ func (rs Replacements) String() string {
 	return string(text)
 }
 
-// Value implements driver.Valuer.
-func (rs Replacements) Value() (driver.Value, error) { return rs.String(), nil }
-
-// Scan implements sql.Scanner.
+// Scan reads the stored form, as a database returns it.
 func (rs *Replacements) Scan(stored any) error {
 	var text string
 	switch stored := stored.(type) {

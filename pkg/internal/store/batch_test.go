@@ -117,7 +117,7 @@ func TestHoldingsAreFoundByTheirKeys(t *testing.T) {
 		}
 		explain, join, whole := "EXPLAIN ", "STRAIGHT_JOIN", regexp.MustCompile(`DERIVED|:ALL|:index`)
 		if s.sqlite {
-			explain, join, whole = "EXPLAIN QUERY PLAN ", "CROSS JOIN", regexp.MustCompile(`SCAN|MATERIALIZE|AUTOMATIC`)
+			explain, join, whole = "EXPLAIN QUERY PLAN ", "CROSS JOIN", regexp.MustCompile(`SCAN|MATERIAL|AUTOMATIC`)
 		}
 		var plan []map[string]any
 		check(t, s.db.Raw(explain+selectHoldings+join+ofTheirUsers+placeholders(2), ids[0], ids[1]).Scan(&plan).Error)
