@@ -111,16 +111,13 @@ func TestABatchLocksItsSessionsAndNothingElse(t *testing.T) {
 
 func TestHoldingsAreFoundByTheirKeys(t *testing.T) {
 	eachStore(t, func(t *testing.T, s *Store) {
-		ids := addSessions(t, s, 50)
-		for _, id := range ids {
-			check(t, addUser(t, s, newUser(id)))
-		}
-		explain, join, whole := "EXPLAIN ", "STRAIGHT_JOIN", regexp.MustCompile(`DERIVED|:ALL|:index`)
+		ids := addSessions(t, s, 3)
+		explain, whole := "EXPLAIN "+mysqlHoldings, regexp.MustCompile(`DERIVED|:ALL|:index`)
 		if s.sqlite {
-			explain, join, whole = "EXPLAIN QUERY PLAN ", "CROSS JOIN", regexp.MustCompile(`SCAN|MATERIAL|AUTOMATIC`)
+			explain, whole = "EXPLAIN QUERY PLAN "+sqliteHoldings, regexp.MustCompile(`SCAN|MATERIAL|AUTOMATIC`)
 		}
 		var plan []map[string]any
-		check(t, s.db.Raw(explain+selectHoldings+join+ofTheirUsers+placeholders(2), ids[0], ids[1]).Scan(&plan).Error)
+		check(t, s.db.Raw(explain+placeholders(2), ids[0], ids[1]).Scan(&plan).Error)
 		if text := fmt.Sprint(plan); len(plan) != 3 || whole.MatchString(text) {
 			t.Errorf("the plan is %s", text)
 		}

@@ -2,6 +2,7 @@ package store
 
 import (
 	"database/sql"
+	"fmt"
 
 	"github.com/keyturn-auth/keyturn/pkg/internal/model"
 )
@@ -13,34 +14,39 @@ type Holding struct {
 	RoleVersion int64       // 0 if the role is missing
 }
 
-// The statement is written out, because here GORM's reflection would cost as
-// much as the signature. FOR UPDATE does not reach into the subquery, so users
-// and roles stay unlocked. The kind of join makes each engine start from the sessions.
-const (
-	selectHoldings = `SELECT s.id, user_id, secret_hash, generation, parent, replaced, methods, remember, ip_address, user_agent,
-		s.created_at, last_activity, expires_at, absolute_expires_at, end_reason,
+// holdings is written out, because here GORM's reflection would cost as much as
+// the signature. FOR UPDATE does not reach into the subquery, so users and roles
+// stay unlocked. The kind of join makes each engine start from the sessions.
+const holdings = `SELECT s.id, user_id, secret_hash, generation, parent, replaced, methods, remember, ip_address, user_agent,
+		created_at, last_activity, expires_at, absolute_expires_at, end_reason,
 		username, email, display_name, role, status, email_verified, totp_enabled, avatar_id, version, role_version
-		FROM sessions s `
-	ofTheirUsers = ` (SELECT users.id, username, email, users.display_name, role, status, email_verified, totp_enabled, avatar_id,
-		users.version, roles.version AS role_version FROM users LEFT JOIN roles ON roles.name = users.role) u
-		ON u.id = s.user_id WHERE s.id IN `
+	FROM sessions s %[1]s %[2]s (
+		SELECT users.id, username, email, users.display_name, role, status, email_verified, totp_enabled, avatar_id,
+			users.version, roles.version AS role_version
+		FROM users %[1]s LEFT JOIN roles %[1]s ON roles.name = users.role
+	) u ON u.id = s.user_id WHERE s.id IN `
+
+// byKey keeps MySQL from scanning a table that it takes to be small.
+const byKey = "FORCE INDEX (PRIMARY)"
+
+var (
+	mysqlHoldings  = fmt.Sprintf(holdings, byKey, "STRAIGHT_JOIN")
+	sqliteHoldings = fmt.Sprintf(holdings, "", "CROSS JOIN")
 )
 
 // HoldFree reads all that a refresh needs in one round trip, and waits for
 // nobody. It leaves a session out if it is locked, or it or its user is missing.
 func (tx *Tx) HoldFree(sessionIDs []string) ([]Holding, error) {
-	join, locking := "STRAIGHT_JOIN", " FOR UPDATE SKIP LOCKED"
-	if tx.db.Name() == "sqlite" {
-		join, locking = "CROSS JOIN", "" // the transaction holds the whole database
-	} else {
-		sessionIDs = padded(sessionIDs)
+	query, locking := sqliteHoldings, "" // the transaction holds the whole database
+	if tx.db.Name() != "sqlite" {
+		query, locking, sessionIDs = mysqlHoldings, " FOR UPDATE SKIP LOCKED", padded(sessionIDs)
 	}
 	values := make([]any, len(sessionIDs))
 	for i, id := range sessionIDs {
 		values[i] = id
 	}
 	found := make([]Holding, 0, len(values))
-	err := tx.scanRows(selectHoldings+join+ofTheirUsers+placeholders(len(values))+locking, values, func(row *sql.Rows) error {
+	err := tx.scanRows(query+placeholders(len(values))+locking, values, func(row *sql.Rows) error {
 		h, err := scanHolding(row)
 		found = append(found, h)
 		return err
