@@ -323,10 +323,11 @@ export class Keyturn {
     this.#set({ status: "signed-in", user: tokens.user, reason: null, expiring: this.#session?.extendable ? null : this.#expiring() });
   }
 
-  /** @param {any} times @param {number} at */
-  #track(times, at) {
+  /** @param {any} times @param {number} at @param {number} spent How much of the session's life had gone by then. */
+  #track(times, at, spent = 0) {
     const extendable = times.expires_at !== times.absolute_expires_at;
-    this.#session = { id: times.session_id, life: times.seconds_remaining * 1000, age: stopwatch(at), extendable };
+    const since = stopwatch(at);
+    this.#session = { id: times.session_id, life: spent + times.seconds_remaining * 1000, age: () => spent + since(), extendable };
   }
 
   /** @param {Reason} reason */
@@ -389,8 +390,10 @@ export class Keyturn {
     const { session: times } = await this.#request("GET", "session");
     if (session !== this.#session) return;
     if (times?.session_id !== session.id) return this.#refresh(); // which tells why
-    if (Math.abs(times.seconds_remaining * 1000 - (session.life - session.age())) < 2000) return;
-    this.#track(times, Date.now());
-    this.#set({ ...this.#state, expiring: null });
+    const left = times.seconds_remaining * 1000;
+    if (Math.abs(left - (session.life - session.age())) < 2000) return;
+    this.#track(times, Date.now(), Math.max(session.life - left, 0));
+    const stands = this.#state.expiring && this.#expiring();
+    this.#set({ ...this.#state, expiring: stands && { ...stands, endsAt: Date.now() + left } });
   }
 }

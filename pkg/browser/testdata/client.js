@@ -149,8 +149,14 @@ await run({
     await page.waitForFunction(() => auth.state.expiring?.extendable);
     await page.evaluate(() => auth.extend());
     assert.equal(await page.evaluate(() => auth.state.expiring), null);
+    // The tab's clock gains on Keyturn's. The warning is put right, and stays.
+    await page.evaluate(() => {
+      globalThis.skew += 5000;
+      auth.on("expiring", (warning) => (globalThis.first ??= warning));
+    });
     await pass(26 * 60, page);
-    await page.waitForFunction(() => auth.state.expiring);
+    await page.waitForFunction(() => globalThis.first && auth.state.expiring !== globalThis.first);
+    assert.ok(await page.evaluate(() => auth.state.expiring?.endsAt > globalThis.first.endsAt), "the warning was withdrawn");
     assert.equal(await control("refreshes"), 2);
     await pass(5 * 60, page);
     await becomes(page, "signed-out");
